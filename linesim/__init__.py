@@ -1,0 +1,61 @@
+"""Simulate a whole day of a metro line, and see where its traction energy goes.
+
+The names in `__all__`, and those of `linesim.figures`, are the public interface. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from linesim.errors import InputError, SimulationError
+from linesim.version import __version__
+
+if TYPE_CHECKING:
+    from linesim.api import annual, compare, optimise, outages, save, sweep
+    from linesim.driving.single import fastest_profile, optimal_profile
+    from linesim.inputs.scenario_file import load
+    from linesim.inputs.train_file import read_train
+    from linesim.inputs.ttobench import read_ttobench
+    from linesim.results.result import Result
+    from linesim.simulation import simulate
+
+__all__ = [
+    "InputError",
+    "Result",
+    "SimulationError",
+    "__version__",
+    "annual",
+    "compare",
+    "fastest_profile",
+    "load",
+    "optimal_profile",
+    "optimise",
+    "outages",
+    "read_train",
+    "read_ttobench",
+    "save",
+    "simulate",
+    "sweep",
+]
+
+# Imported on first use, so that `linesim --help` does not wait for numba and pandas.
+_HOMES = {
+    **dict.fromkeys(("annual", "compare", "optimise", "outages", "save", "sweep"), "api"),
+    **dict.fromkeys(("fastest_profile", "optimal_profile"), "driving.single"),
+    "load": "inputs.scenario_file",
+    "read_train": "inputs.train_file",
+    "read_ttobench": "inputs.ttobench",
+    "Result": "results.result",
+    "simulate": "simulation",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'linesim' has no attribute '{name}'")
+        return getattr(import_module(f"linesim.{_HOMES[name]}"), name)

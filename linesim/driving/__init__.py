@@ -1,0 +1,1 @@
+"""One train on one section: its dynamics, the strategies and the optimum."""

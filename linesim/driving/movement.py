@@ -1,0 +1,49 @@
+"""What a train does along its route. Operations writes these, and the supply reads them."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from linesim.driving.profile import Profile
+from linesim.model.network import Network, Path
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    path: Path
+    lanes: tuple[int, ...]  # indices into Network.lanes
+    stations_m: tuple[float, ...]  # of each station of the path, from the first
+
+
+def route_along(network: Network, path: Path) -> Route:
+    lanes = list(pairwise(path))
+    indices = tuple(network.lane_index[lane] for lane in lanes)
+    return Route(path, indices, tuple(accumulate(map(network.length_m, lanes), initial=0.0)))
+
+
+@dataclass(slots=True)
+class Movement:
+    """From `start_s` a vehicle follows a profile, whose positions count from `origin_m` on the route, and then stands.
+
+    With no profile it only stands. The line feeds it until `end_s`, which may cut the profile short.
+    """
+
+    vehicle: int
+    route: Route
+    origin_m: float
+    profile: Profile | None
+    start_s: float
+    end_s: float = math.inf
+
+    def state_at(self, time_s: float) -> tuple[float, float]:
+        """Position on the route, and speed."""
+        if self.profile is None:
+            return self.origin_m, 0.0
+        position_m, speed_mps = self.profile.state_at(time_s - self.start_s)
+        return self.origin_m + position_m, speed_mps
+
+    def reaches(self, position_m: float) -> float:
+        """When the head will be at a position on the route; infinite if this movement stops short of it."""
+        if self.profile is None or position_m - self.origin_m > self.profile.position_m.item(-1):
+            return math.inf
+        return self.start_s + self.profile.time_at(position_m - self.origin_m)

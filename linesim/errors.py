@@ -1,0 +1,61 @@
+"""The two ways a command can fail: bad input, or a computation that cannot be trusted."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+MOST_FAULTS_SHOWN = 100
+
+
+class InputError(ValueError):
+    """Input that linesim cannot use. Each of `faults` names a place and a cause."""
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return tuple(str(fault) for fault in self.args)
+
+    def __str__(self) -> str:
+        hidden = len(self.faults) - MOST_FAULTS_SHOWN
+        return "\n".join(self.faults[:MOST_FAULTS_SHOWN]) + (f"\n... and {hidden} more" if hidden > 0 else "")
+
+
+class SimulationError(RuntimeError):
+    """A solver did not converge, or the ledger did not balance. No result is given."""
+
+
+class Faults:
+    """Gathers input faults, so that the user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def add(self, fault: str) -> None:
+        self._found[fault] = None
+
+    @contextmanager
+    def caught(self, place: str = "") -> Iterator[None]:
+        """Record an InputError from the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            for fault in error.faults:
+                self.add(f"{place}: {fault}" if place else fault)
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise InputError(*self._found)
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest choice, or else the first few."""
+    options = list(choices)
+    by_fold = {option.casefold(): option for option in options}
+    close = get_close_matches(word.casefold()[:100], by_fold, n=1, cutoff=0.6)
+    if close:
+        return f"; did you mean '{by_fold[close[0]]}'?"
+    if not options:
+        return ""
+    return "; choose from " + ", ".join(options[:14]) + (", ..." if len(options) > 14 else "")

@@ -1,0 +1,132 @@
+"""Everything that one simulated day depends on."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from linesim.model.network import Lane, Network
+from linesim.model.section import Zone
+from linesim.model.supply import Supply, Tariff
+from linesim.model.timetable import Timetable
+from linesim.model.train import Train
+
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+@dataclass(frozen=True)
+class DrivingRule:
+    """A strategy for runs that start on one of `lanes` (any, if there are none) within a period."""
+
+    strategy: str
+    lanes: tuple[Lane, ...] = ()
+    start_s: float = -math.inf
+    end_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class Driving:
+    strategy: str = "optimal"
+    regen_credit: float = 0.0
+    service_braking_mps2: float = 0.7
+    rules: tuple[DrivingRule, ...] = ()
+
+    def strategy_for(self, lane: Lane, departure_s: float) -> str:
+        """The last rule that applies wins."""
+        for rule in reversed(self.rules):
+            if rule.start_s <= departure_s < rule.end_s and (not rule.lanes or lane in rule.lanes):
+                return rule.strategy
+        return self.strategy
+
+
+@dataclass(frozen=True)
+class Signalling:
+    kind: str
+    margin_m: float
+    block_length_m: float
+
+
+@dataclass(frozen=True)
+class Operations:
+    regulation: str
+    fleet: int | None
+    load_factor: float
+    max_wait_s: float  # on a platform, beyond the turnback; a train with longer to wait is stabled
+    relief_sidings: bool
+    max_hold_s: float
+    punctual_within_s: float
+
+
+@dataclass(frozen=True)
+class Hold:
+    trip: str
+    station: str
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class TemporaryLimit:
+    lane: Lane
+    zone: Zone
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    dwell_sd_s: float
+    min_dwell_s: float
+    holds: tuple[Hold, ...] = ()
+    speed_limits: tuple[TemporaryLimit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Passengers who reach a station at an even rate through a period."""
+
+    station: str
+    start_s: float
+    end_s: float
+    passengers: float
+    destination: str | None = None
+
+
+@dataclass(frozen=True)
+class Passengers:
+    demand: tuple[Demand, ...]
+    door_time_s: float
+    flow_per_s: float  # boarding and alighting, through all doors
+
+
+class Assumption(NamedTuple):
+    source: str
+    key: str
+    value: str
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A day, ready to simulate. It holds all its data and refers to no file. Make one with `linesim.load`."""
+
+    name: str
+    network: Network = field(repr=False)
+    train: Train = field(repr=False)
+    timetable: Timetable = field(repr=False)
+    driving: Driving
+    signalling: Signalling
+    operations: Operations
+    disturbances: Disturbances
+    passengers: Passengers | None = field(repr=False)
+    supply: Supply = field(repr=False)
+    tariff: Tariff = field(repr=False)
+    day: int
+    seed: int
+    source: str  # the name or path that it was loaded by
+    overrides: dict[str, Any]
+    settings: dict[str, Any] = field(repr=False)  # every key of the scenario file, resolved
+    given: dict[str, Any] = field(repr=False)  # those of them that are not defaults
+    assumed: tuple[Assumption, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+
+    def train_at(self, load_factor: float) -> Train:
+        """The train with a share of its capacity aboard, carrying its supercapacitors if it has any."""
+        return self.train.loaded(load_factor, self.supply.onboard.mass_kg if self.supply.onboard else 0.0)

@@ -1,0 +1,68 @@
+"""The track between two stops, as a train meets it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+LONGEST_TRAIN_M = 1000.0
+
+
+class Zone(NamedTuple):
+    """A value that holds along a stretch of track."""
+
+    start_m: float
+    end_m: float
+    value: float
+
+
+def shifted(zones: Iterable[Zone], by_m: float) -> list[Zone]:
+    return [Zone(start_m + by_m, end_m + by_m, value) for start_m, end_m, value in zones]
+
+
+def clipped(zones: Iterable[Zone], start_m: float, end_m: float) -> tuple[Zone, ...]:
+    return tuple(
+        Zone(max(zone.start_m, start_m), min(zone.end_m, end_m), zone.value)
+        for zone in zones
+        if zone.end_m > start_m and zone.start_m < end_m
+    )
+
+
+@dataclass(frozen=True)
+class Section:
+    """Track in one direction, from 0 to `length_m`. Outside the zones it is level, straight and unlimited."""
+
+    length_m: float
+    gradients: tuple[Zone, ...] = ()  # metres of rise a metre
+    speed_limits: tuple[Zone, ...] = ()  # m/s; those before 0 bind a train whose tail is still there
+    curvatures: tuple[Zone, ...] = ()  # 1 / radius in metres
+    name: str = field(default="the section", compare=False)
+
+    def reversed(self, name: str) -> "Section":
+        def mirrored(zones: tuple[Zone, ...], sign: float) -> tuple[Zone, ...]:
+            return tuple(Zone(self.length_m - z.end_m, self.length_m - z.start_m, sign * z.value) for z in zones[::-1])
+
+        return Section(
+            self.length_m,
+            mirrored(self.gradients, -1),
+            mirrored(self.speed_limits, 1),
+            mirrored(self.curvatures, 1),
+            name,
+        )
+
+    def altitude_m(self, position_m: float) -> float:
+        """Height above the start."""
+        return sum((z.end_m - z.start_m) * z.value for z in clipped(self.gradients, 0.0, position_m))
+
+
+def joined(sections: Sequence[Section], behind: Section | None, name: str) -> Section:
+    """Sections end to end, with the speed limits of the one that the train came from."""
+    gradients: list[Zone] = []
+    curvatures: list[Zone] = []
+    limits = list(clipped(shifted(behind.speed_limits, -behind.length_m), -LONGEST_TRAIN_M, 0.0)) if behind else []
+    at_m = 0.0
+    for section in sections:
+        gradients += shifted(section.gradients, at_m)
+        curvatures += shifted(section.curvatures, at_m)
+        limits += shifted(section.speed_limits, at_m)
+        at_m += section.length_m
+    return Section(at_m, tuple(gradients), tuple(limits), tuple(curvatures), name)

@@ -1,0 +1,49 @@
+"""The day's planned trips."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Trip:
+    """One train's planned stops from one end of its journey to the other. Times are seconds after midnight."""
+
+    id: str
+    stations: tuple[str, ...]
+    arrivals_s: tuple[float, ...]
+    departures_s: tuple[float, ...]
+    train: str | None = None
+    in_service: bool = True
+
+    @property
+    def start_s(self) -> float:
+        return self.departures_s[0]
+
+    @property
+    def end_s(self) -> float:
+        return self.arrivals_s[-1]
+
+    @property
+    def running_times_s(self) -> tuple[float, ...]:
+        return tuple(end - start for start, end in zip(self.departures_s, self.arrivals_s[1:], strict=False))
+
+    @property
+    def dwells_s(self) -> tuple[float, ...]:
+        """At the stops between the first and the last."""
+        return tuple(end - start for start, end in zip(self.arrivals_s[1:-1], self.departures_s[1:-1], strict=True))
+
+    def retimed(self, start_s: float, running_times_s: tuple[float, ...], dwells_s: tuple[float, ...]) -> "Trip":
+        arrivals, departures = [start_s], [start_s]
+        for running_s, dwell_s in zip(running_times_s, (*dwells_s, 0.0), strict=True):
+            arrivals.append(departures[-1] + running_s)
+            departures.append(arrivals[-1] + dwell_s)
+        return replace(self, arrivals_s=tuple(arrivals), departures_s=tuple(departures))
+
+    def shifted(self, by_s: float) -> "Trip":
+        return replace(
+            self,
+            arrivals_s=tuple(time_s + by_s for time_s in self.arrivals_s),
+            departures_s=tuple(time_s + by_s for time_s in self.departures_s),
+        )
+
+
+Timetable = tuple[Trip, ...]  # in order of departure
