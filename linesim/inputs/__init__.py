@@ -1,0 +1,1 @@
+"""Files to model. All validation and unit conversion happens here."""

@@ -1,0 +1,35 @@
+"""The network, timetables and scenarios that come with linesim."""
+
+from pathlib import Path
+
+from linesim.errors import InputError, suggestion
+
+FOLDERS = ("network", "timetables", "scenarios")
+
+
+def data_folder() -> Path:
+    """Inside the package when installed from a wheel; beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "data" if (package / "data" / "scenarios").is_dir() else package.parent
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in (data_folder() / "scenarios").glob("*.toml"))
+
+
+def find_scenario(name: str, folder: Path = Path()) -> Path:
+    """A file, a folder's scenario.toml, or a name: the user's own scenario of that name, else the bundled one."""
+    try:
+        own = [folder / name, folder / name / "scenario.toml", folder / f"{name}.toml"]
+        own.append(folder / "scenarios" / f"{name}.toml")
+        found = next((path for path in own if path.is_file()), None)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name[:200]}: this is not a usable path ({error})") from None
+    if found is not None:
+        return found
+    if name in bundled_names():
+        return data_folder() / "scenarios" / f"{name}.toml"
+    if name.endswith(".toml") or "/" in name:
+        stem = name.removesuffix(".toml")
+        raise InputError(f"{folder / name}: no such file" + (f"; the bundled one is '{stem}'" if stem in bundled_names() else ""))
+    raise InputError(f"no scenario file or bundled scenario is named '{name}'{suggestion(name, bundled_names())}")

@@ -1,0 +1,122 @@
+"""The columns of every input table. The manual's reference is rendered from these."""
+
+from linesim.inputs.tables import Column, Table
+
+LONGEST_SECTION_M = 500_000
+FROM = Column("from", "text", "A station, by id or name.", required=True)
+TO = Column("to", "text", "The neighbouring station.", required=True)
+STATION = Column("station", "text", "A station, by id or name.", required=True)
+START = Column("start", "time", "The period's start.", required=True)
+END = Column("end", "time", "The period's end, which is not part of it.", required=True)
+STRETCH = (
+    FROM,
+    TO,
+    Column("start_m", "number", "Where it starts, measured from `from`.", True, least=0, most=LONGEST_SECTION_M),
+    Column("end_m", "number", "Where it ends.", True, least=0, most=LONGEST_SECTION_M),
+)
+
+STATIONS = Table(
+    "stations",
+    "A row a station. Positions are measured from the first, and `up` leads away from it.",
+    (
+        Column("id", "text", "A short unique name.", required=True),
+        Column("name", "text", "The name shown in reports.", required=True),
+        Column("dwell_s", "number", "Planned dwell.", default=30.0, least=0, most=3600),
+        Column(
+            "platforms",
+            "count",
+            "Tracks for turning back: a terminus's platforms, or the reversing sidings of a through station.",
+            default=2,
+            least=1,
+            most=100,
+        ),
+        Column("turnback_s", "number", "Least time from arriving to leaving the other way.", default=120.0, least=0, most=7200),
+        Column("depot", "flag", "Whether trains go into and out of a depot here.", default=False),
+        Column("min_dwell_s", "number", "The optimiser's shortest dwell; else 5 s under the plan.", least=0, most=3600),
+        Column("max_dwell_s", "number", "The optimiser's longest dwell; else 5 s over the plan.", least=0, most=3600),
+        Column("latitude", "number", "Degrees, for the GTFS export.", least=-90, most=90),
+        Column("longitude", "number", "Degrees, for the GTFS export.", least=-180, most=180),
+    ),
+)
+SECTIONS = Table(
+    "sections",
+    "A row for the double track between two neighbouring stations. It serves both directions.",
+    (
+        FROM,
+        TO,
+        Column("length_m", "number", "From stop to stop.", True, least=10, most=LONGEST_SECTION_M, hint="the unit is metres"),
+        Column("run_time_s", "number", "Planned running time; else the minimum plus 10%.", least=1, most=36_000),
+        Column("speed_limit_kmh", "number", "The limit over the whole section.", least=1, most=600),
+        Column("top_speed_kmh", "number", "The speed from which `conventional` driving coasts.", least=1, most=600),
+    ),
+)
+SUBSTATIONS = Table(
+    "substations",
+    "A row a substation. A blank electrical value is taken from the scenario's `[supply]`.",
+    (
+        Column("id", "text", "A short unique name.", required=True),
+        STATION,
+        Column("offset_m", "number", "Distance from the station; negative is down the line.", default=0.0, least=-LONGEST_SECTION_M, most=LONGEST_SECTION_M),
+        Column("towards", "text", "The neighbouring station that the offset leads to, needed at a junction."),
+        Column("no_load_v", "number", "Voltage at no load.", least=100, most=10_000, hint="the unit is volts"),
+        Column("droop_ohm", "number", "Fall in voltage for each ampere.", least=1e-4, most=10),
+        Column("efficiency", "number", "DC output over grid import.", least=0.1, most=1, hint="write 98% as 0.98"),
+        Column("rating_kw", "number", "Continuous rating.", least=50, most=200_000, hint="the unit is kW"),
+    ),
+)
+GRADIENTS = Table(
+    "gradients",
+    "Optional. Track that is not listed is level.",
+    (*STRETCH, Column("gradient_permille", "number", "Rise from `from` towards `to`.", True, least=-250, most=250)),
+)
+SPEED_LIMITS = Table(
+    "speed_limits",
+    "Optional. A limit binds both directions until the tail has cleared it; where limits overlap, the lowest holds.",
+    (*STRETCH, Column("speed_limit_kmh", "number", "The limit.", True, least=1, most=600)),
+)
+CURVES = Table(
+    "curves",
+    "Optional. A curve adds resistance; give its speed limit in `speed_limits`.",
+    (*STRETCH, Column("radius_m", "number", "The radius.", True, least=10, most=1e6)),
+)
+BLOCKS = Table(
+    "blocks",
+    "Optional. Fixed-block boundaries of both tracks. A section with none is cut by `signalling.block_length_m`.",
+    (FROM, TO, Column("position_m", "number", "Measured from `from`.", True, least=0, most=LONGEST_SECTION_M)),
+)
+HEADWAY_PLAN = Table(
+    "headway plan",
+    "A timetable with a row for each direction and period. Running times and dwells are the network's.",
+    (
+        Column("from", "text", "Where the trips start.", required=True),
+        Column("to", "text", "Where they end.", required=True),
+        START,
+        END,
+        Column("headway_s", "number", "Time from one departure to the next.", True, least=1, most=86_400),
+        Column("stops", "text", "The stations called at, between semicolons (or ids between spaces); else all."),
+        Column("period", "text", "A name, for `service.period_headway_s`."),
+    ),
+)
+STOP_TIMES = Table(
+    "stop-time table",
+    "A timetable with a row for each stop of each trip, in order. Stations that a trip leaves out are passed.",
+    (
+        Column("trip", "text", "The trip's name.", required=True),
+        STATION,
+        Column("arrival", "time", "May be blank at the first stop.", required=True, may_be_blank=True),
+        Column("departure", "time", "May be blank at the last stop.", required=True, may_be_blank=True),
+        Column("train", "text", "The vehicle that works the trip; else one is found for it."),
+    ),
+)
+DEMAND = Table(
+    "demand",
+    "Passengers, for `passengers.demand`.",
+    (
+        STATION,
+        START,
+        END,
+        Column("passengers", "number", "How many come to the station in the period.", True, least=0, most=1e7),
+        Column("to", "text", "Their destination; else they spread over the stations in proportion to demand."),
+    ),
+)
+TABLES = (STATIONS, SECTIONS, SUBSTATIONS, GRADIENTS, SPEED_LIMITS, CURVES, BLOCKS, HEADWAY_PLAN, STOP_TIMES, DEMAND)

@@ -1,0 +1,26 @@
+"""What reading a set of files turns up."""
+
+from linesim.errors import Faults
+from linesim.model.scenario import Assumption
+
+
+class Findings(Faults):
+    """Faults, which stop a run; and warnings and assumed values, which go into its report."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: list[str] = []
+        self.assumed: list[Assumption] = []
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def assume(self, source: str, key: str, value: object) -> None:
+        self.assumed.append(Assumption(source, key, shown(value)))
+
+
+def shown(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,130 @@
+"""A network's folder of tables."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from itertools import pairwise
+from pathlib import Path
+
+import networkx as nx
+
+from linesim.errors import InputError
+from linesim.inputs import columns
+from linesim.inputs.findings import Findings
+from linesim.inputs.limits import check_limit
+from linesim.inputs.names import StationNames
+from linesim.inputs.tables import Row, Table, read_table
+from linesim.model.network import Lane, Link, Network, Station
+from linesim.model.section import Section, Zone
+from linesim.units import KMH
+
+STAND_IN_LENGTH_M = 1e6  # for a faulty length, so that the other tables can still be checked
+
+
+def load_network(folder: Path, findings: Findings) -> Network:
+    """The network, as far as it can be read. It is fit to simulate only if no fault was found."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder; 'network' is the folder that holds stations.csv and sections.csv")
+    stations = _stations(folder, findings)
+    names = StationNames(stations.values())
+    before = len(findings)
+    links = _links(folder, stations, names, findings)
+    parts = list(nx.connected_components(Network(stations, tuple(links.values())).graph))
+    if len(parts) > 1:
+        cut_off = [f"'{id}'" for id in stations if id not in parts[0]]
+        findings.add(
+            f"{folder / 'sections'}: the network is disconnected: no section joins {', '.join(cut_off[:8])}"
+            f"{', ...' if len(cut_off) > 8 else ''} to '{next(iter(stations))}'"
+            + ("" if len(findings) == before else ", perhaps through a fault above")
+        )
+    _add_zones(folder, links, names, findings)
+    for row, lane, length_m in _on_links(folder, columns.BLOCKS, links, names, findings):
+        if row["position_m"] > length_m:
+            findings.add(f"{row.place('position_m')}: {row['position_m']:g} is beyond the section's {length_m:g} m")
+        link = links.get(lane) or links[lane[::-1]]
+        at_m = row["position_m"] if lane in links else length_m - row["position_m"]
+        links[link.start, link.end] = replace(link, block_boundaries_m=tuple(sorted({*link.block_boundaries_m, at_m})))
+    return Network(stations, tuple(links.values()))
+
+
+def _stations(folder: Path, findings: Findings) -> dict[str, Station]:
+    rows = read_table(folder / columns.STATIONS.name, columns.STATIONS, findings)
+    check_limit(folder / columns.STATIONS.name, "stations", len(rows))
+    stations = {}
+    for row in unique_rows(rows, findings):
+        if None not in (row["min_dwell_s"], row["max_dwell_s"]) and row["min_dwell_s"] > row["max_dwell_s"]:
+            findings.add(f"{row.place('min_dwell_s')}: it is above max_dwell_s")
+        values = {field.name: row[field.name] for field in fields(Station)}
+        stations[row["id"]] = Station(**{**values, "name": row["name"] or row["id"]})
+    if len(stations) < 2:
+        raise InputError(f"{folder / columns.STATIONS.name}: a line needs two stations or more")
+    return stations
+
+
+def unique_rows(rows: list[Row], findings: Findings) -> Iterator[Row]:
+    first: dict[str, int] = {}
+    for row in rows:
+        if row["id"] in first:
+            findings.add(f"{row.place('id')}: duplicate id '{row['id']}', first in row {first[row['id']]}")
+        elif row["id"] is not None:
+            first[row["id"]] = row.number
+            yield row
+
+
+def _links(folder: Path, stations: dict[str, Station], names: StationNames, findings: Findings) -> dict[Lane, Link]:
+    links: dict[Lane, Link] = {}
+    for row in read_table(folder / columns.SECTIONS.name, columns.SECTIONS, findings):
+        start, end = names.in_row(row, "from", findings), names.in_row(row, "to", findings)
+        if start is None or end is None:
+            continue
+        if start == end:
+            findings.add(f"{row.place('to')}: the section starts and ends at '{start}'")
+        elif (start, end) in links or (end, start) in links:
+            findings.add(f"{row.place()}: duplicate section between '{start}' and '{end}'; one row serves both directions")
+        else:
+            length_m = row["length_m"] or STAND_IN_LENGTH_M
+            limits = (Zone(0.0, length_m, row["speed_limit_kmh"] * KMH),) if row["speed_limit_kmh"] else ()
+            section = Section(length_m, speed_limits=limits, name=f"{stations[start].name} - {stations[end].name}")
+            top_speed_mps = row["top_speed_kmh"] * KMH if row["top_speed_kmh"] else None
+            links[start, end] = Link(start, end, section, row["run_time_s"], top_speed_mps, source=row.place("run_time_s"))
+    return links
+
+
+def _on_links(
+    folder: Path, table: Table, links: dict[Lane, Link], names: StationNames, findings: Findings
+) -> Iterator[tuple[Row, Lane, float]]:
+    """The sound rows of an optional table, each with its lane and that lane's length."""
+    rows: list[Row] = []
+    with findings.caught():
+        rows = read_table(folder / table.name, table, findings, optional=True)
+    for row in rows:
+        start, end = names.in_row(row, "from", findings), names.in_row(row, "to", findings)
+        if start is None or end is None or not row.sound:
+            continue
+        link = links.get((start, end)) or links.get((end, start))
+        if link is None:
+            findings.add(f"{row.place('to')}: no section joins '{start}' and '{end}'")
+        else:
+            yield row, (start, end), link.section.length_m
+
+
+def _add_zones(folder: Path, links: dict[Lane, Link], names: StationNames, findings: Findings) -> None:
+    for table, field in ((columns.GRADIENTS, "gradients"), (columns.SPEED_LIMITS, "speed_limits"), (columns.CURVES, "curvatures")):
+        found: dict[Lane, list[tuple[Zone, int, Row]]] = {}
+        for row, lane, length_m in _on_links(folder, table, links, names, findings):
+            start_m, end_m, given = row["start_m"], row["end_m"], row[table.columns[-1].name]
+            if not start_m < end_m <= length_m:
+                findings.add(f"{row.place('end_m')}: {end_m:g} must be after start_m and within the section's {length_m:g} m")
+                continue
+            value = given / 1000 if field == "gradients" else given * KMH if field == "speed_limits" else 1 / given
+            if lane not in links:
+                lane, start_m, end_m = lane[::-1], length_m - end_m, length_m - start_m
+                value = -value if field == "gradients" else value
+            found.setdefault(lane, []).append((Zone(start_m, end_m, value), row.number, row))
+        for lane, zones in found.items():
+            zones.sort(key=lambda entry: entry[:2])
+            for (before, number, _), (after, _, row) in pairwise(zones):
+                if field != "speed_limits" and after.start_m < before.end_m - 1e-6:
+                    findings.add(f"{row.place('start_m')}: this stretch overlaps that of row {number}")
+            section = links[lane].section
+            changed = {field: (*getattr(section, field), *(zone for zone, _, _ in zones))}
+            links[lane] = replace(links[lane], section=replace(section, **changed))  # type: ignore[arg-type]

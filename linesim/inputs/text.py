@@ -1,0 +1,72 @@
+"""A file's bytes as text, in whichever encoding it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from linesim.errors import InputError
+from linesim.inputs.findings import Findings
+from linesim.inputs.limits import MIB, check_limit
+
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+TONE_MARKS = "\u0300\u0301\u0303\u0309\u0323"
+VIETNAMESE_SYLLABLE = re.compile(
+    r"(?:ngh?|[cgknpt]h|tr|gi|qu|[bcdđghklmnprstvx])?"
+    r"(?:[aâeêioôơuưy]{1,3}(?:ng|nh|ch|[cmnpt])?|o?ă(?:ng|[cmnpt]))"
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a file")
+        check_limit(path, "MiB in an input file", path.stat().st_size / MIB)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def read_text(path: Path, findings: Findings) -> str:
+    """The text in composed Unicode, with plain line ends."""
+    data = read_bytes(path)
+    encoding = next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path}: byte {error.start} is not valid {encoding}; save it again as UTF-8") from None
+        text = _windows_text(path, data, findings)
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file")
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _windows_text(path: Path, data: bytes, findings: Findings) -> str:
+    """Code page 1258 if the words in which it differs from 1252 are Vietnamese, else 1252."""
+    western, vietnamese = data.decode("cp1252", "replace"), data.decode("cp1258", "replace")
+    words = set(re.findall(rf"(?:[^\W\d_]|[{TONE_MARKS}])+", vietnamese))
+    telling = [word for word in words if word.encode("cp1258", "replace").decode("cp1252", "replace") != word]
+    is_vietnamese = sum(map(_is_vietnamese, telling)) > len(telling) / 2
+    text, page = (vietnamese, 1258) if is_vietnamese else (western, 1252)
+    if "\ufffd" in text or (not is_vietnamese and re.search(r"[^\x00-\x7f]{4}|[ÃÂ][\x80-\xbf]", text)):
+        raise InputError(f"{path}: its encoding is not UTF-8, UTF-16, Windows-1252 or Windows-1258; save it as UTF-8")
+    findings.warn(f"{path.name} is not UTF-8, and was read as Windows-{page}. Check the names.")
+    return text
+
+
+def _is_vietnamese(word: str) -> bool:
+    letters = unicodedata.normalize("NFD", word.lower())
+    if re.search(f"(?:^|[^aeiouy\u0302\u0306\u031b])[{TONE_MARKS}]", letters):
+        return False
+    return bool(VIETNAMESE_SYLLABLE.fullmatch(unicodedata.normalize("NFC", re.sub(f"[{TONE_MARKS}]", "", letters))))

@@ -1,0 +1,134 @@
+"""A train's TOML file."""
+
+import math
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from linesim.errors import InputError, suggestion
+from linesim.inputs.findings import Findings
+from linesim.inputs.toml_file import Name, Schema, check_format, key, keys_of, note_assumed, read_toml, validated
+from linesim.model.train import ForceCurve, Train
+from linesim.units import KILO, KMH
+
+MOST_MPS2 = 10.0  # no wheel on a rail transmits more
+
+
+class Forces(Schema):
+    max_force_kn: float | None = key(None, "The most force.", hint="the unit is kN", gt=0, le=10_000)
+    max_power_kw: float | None = key(None, "The most power at the wheel.", hint="the unit is kW", ge=1, le=100_000)
+    curve: list[list[float]] | None = key(None, "Force against speed, as `[[km/h, kN], ...]`, in place of force and power.")
+    efficiency: float = key(0.88, "Between the DC link and the wheel.", True, "write 88% as 0.88", ge=0.01, le=1)
+
+
+class Traction(Forces):
+    max_acceleration_mps2: float | None = key(None, "A cap for comfort.", ge=0.01, le=MOST_MPS2)
+
+
+class Braking(Forces):
+    max_deceleration_mps2: float | None = key(None, "A cap for comfort.", ge=0.01, le=MOST_MPS2)
+    service_force_kn: float = key(0.0, "Friction tops the electric brake up to this force.", ge=0, le=10_000)
+    regen_min_speed_kmh: float = key(10.0, "Below this speed all braking is friction.", True, ge=0, le=600)
+
+
+class Resistance(Schema):
+    a_n: float = key(..., "Resistance is a + b v + c v², with v in m/s.", ge=0, le=1e6)
+    b_n_per_mps: float = key(0.0, "See `a_n`.", ge=0, le=1e5)
+    c_n_per_mps2: float = key(0.0, "See `a_n`.", ge=0, le=1e4)
+    curve_m: float = key(0.6, "Resistance in a curve is weight times this, over the radius.", True, ge=0, le=10)
+
+
+class TrainFile(Schema):
+    format: int = key(..., "The file format: 1.")
+    name: Name = key("train", "Shown in reports.")
+    mass_t: float = key(..., "With `capacity` passengers aboard.", hint="the unit is tonnes, not kg", ge=1, le=10_000)
+    rotating_mass_factor: float = key(1.0, "Inertial mass over mass.", True, ge=1, le=2)
+    length_m: float = key(0.0, "0 is a point mass.", True, ge=0, le=1000)
+    max_speed_kmh: float = key(..., "Top speed.", ge=1, le=600)
+    auxiliary_kw: float = key(100.0, "Drawn whenever the line feeds the train.", True, "the unit is kW", ge=0, le=5000)
+    capacity: int = key(0, "Passengers at full load. With 0 the mass never changes.", ge=0, le=10_000)
+    passenger_mass_kg: float = key(60.0, "One passenger.", True, ge=1, le=300)
+    load_compensation: bool = key(False, "Whether forces fall with the load, so that rates stay the same.")
+    assumed: list[str] = key([], "The keys or tables whose values are assumed, or `all`.")
+    traction: Traction = key(..., "The motors.")
+    braking: Braking = key(..., "The electric brake, and friction beside it.")
+    resistance: Resistance = key(..., "Running resistance at full load; a and b follow the mass.")
+
+
+def load_train(path: Path, findings: Findings) -> Train | None:
+    document = read_toml(path, findings)
+    check_format(path, document)
+    return train_of(document, path, findings)
+
+
+def train_of(document: dict[str, Any], path: Path, findings: Findings) -> Train | None:
+    before = len(findings)
+    file = validated(TrainFile, document, lambda _: str(path), findings)
+    if file is None or len(findings) > before:
+        return None
+    known = ["all", *dict(keys_of(TrainFile))]
+    for word in (word for word in file.assumed if word not in known):
+        findings.add(f"{path}: key 'assumed' lists unknown key '{word}'{suggestion(word, known)}")
+    note_assumed(path.name, file, file.assumed, findings)
+    if file.capacity * file.passenger_mass_kg >= 0.9 * file.mass_t * KILO:
+        findings.add(f"{path}: key 'capacity': {file.capacity} passengers weigh about as much as 'mass_t', which includes them")
+    curves = []
+    for name, forces, friction_kn in (("traction", file.traction, 0.0), ("braking", file.braking, file.braking.service_force_kn)):
+        with findings.caught(f"{path}: [{name}]"):
+            curves.append(_curve(forces, file, name == "braking" and not friction_kn))
+    if len(findings) > before:
+        return None
+    return Train(
+        name=file.name,
+        mass_kg=file.mass_t * KILO,
+        max_speed_mps=file.max_speed_kmh * KMH,
+        traction=curves[0],
+        electric_brake=curves[1],
+        resistance_a_n=file.resistance.a_n,
+        resistance_b_n_per_mps=file.resistance.b_n_per_mps,
+        resistance_c_n_per_mps2=file.resistance.c_n_per_mps2,
+        rotating_mass_factor=file.rotating_mass_factor,
+        length_m=file.length_m,
+        auxiliary_w=file.auxiliary_kw * KILO,
+        traction_efficiency=file.traction.efficiency,
+        braking_efficiency=file.braking.efficiency,
+        regen_min_speed_mps=file.braking.regen_min_speed_kmh * KMH,
+        service_brake_n=file.braking.service_force_kn * KILO,
+        max_acceleration_mps2=file.traction.max_acceleration_mps2 or math.inf,
+        max_deceleration_mps2=file.braking.max_deceleration_mps2 or math.inf,
+        curve_resistance_m=file.resistance.curve_m,
+        capacity=file.capacity,
+        passenger_mass_kg=file.passenger_mass_kg,
+        load_compensation=file.load_compensation,
+    )
+
+
+def _curve(forces: Forces, file: TrainFile, only_brake: bool) -> ForceCurve:
+    if forces.curve is not None and forces.max_force_kn is not None:
+        raise InputError("give 'curve' or 'max_force_kn', not both")
+    if forces.curve is None and forces.max_force_kn is None:
+        raise InputError("key 'max_force_kn' is missing, and no 'curve' stands in for it")
+    points = forces.curve if forces.curve is not None else [[0.0, forces.max_force_kn or 0.0]]
+    if not points or any(len(point) != 2 or min(point) < 0 for point in points):
+        raise InputError("'curve' must be pairs of km/h and kN, none negative")
+    if any(a[0] >= b[0] for a, b in pairwise(points)):
+        raise InputError("the speeds of 'curve' must rise")
+    strongest_kn = max(force_kn for _, force_kn in points)
+    if strongest_kn / file.mass_t > MOST_MPS2:
+        raise InputError(f"{strongest_kn:g} kN would give {file.mass_t:g} t over {MOST_MPS2:g} m/s²; check the units")
+    if only_brake and min(force_kn for _, force_kn in points) == 0:
+        raise InputError("'curve' falls to 0 kN; give 'service_force_kn', the friction brake that takes over")
+    return ForceCurve(
+        tuple(speed_kmh * KMH for speed_kmh, _ in points),
+        tuple(force_kn * KILO for _, force_kn in points),
+        (forces.max_power_kw or math.inf) * KILO,
+    )
+
+
+def read_train(path: str | Path) -> Train:
+    """Read a train from its TOML file."""
+    findings = Findings()
+    train = load_train(Path(path), findings)
+    findings.raise_any()
+    assert train is not None
+    return train
