@@ -1,0 +1,39 @@
+"""What happened, as flat records."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from linesim.driving.movement import Movement
+
+
+class RunRecord(NamedTuple):
+    """From one stop to the next."""
+
+    trip: str
+    train: str
+    in_service: bool
+    origin: str
+    destination: str
+    lane: int  # the first
+    length_m: float
+    planned_departure_s: float
+    planned_arrival_s: float
+    departure_s: float
+    arrival_s: float
+    strategy: str
+    load_factor: float
+    traction_wheel_j: float
+    braking_wheel_j: float
+    checks: int  # times that it braked for a train ahead
+    unplanned_stops: int
+
+
+@dataclass
+class Records:
+    runs: list[RunRecord] = field(default_factory=list)
+    movements: list[Movement] = field(default_factory=list)  # those that the supply has yet to settle
+    lost_s: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(float))  # by station and cause
+    relieved: int = 0  # trains sent to a siding because no turnback track came free
+    least_separation_m: float = math.inf

@@ -1,0 +1,104 @@
+"""The conductor rails as a circuit.
+
+Fixed nodes stand where something is connected, and where track ends or branches. A chain is one track between two of
+them. All chains are laid end to end on one axis, so that sorting the trains along it puts them in circuit order.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import pairwise
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from linesim.arrays import Floats, Ints
+from linesim.model.network import Network
+from linesim.model.supply import Site, Supply
+
+GAP_M = 1.0  # on the axis, between tracks that do not run into each other
+Point = str | tuple[int, float]  # a station, or a link and a distance from its nearer end
+
+
+class Chains(NamedTuple):
+    start_m: Floats  # on the axis
+    end_m: Floats
+    start_node: Ints
+    end_node: Ints
+    nodes: int
+    bandwidth: int  # of the fixed nodes' matrix
+    ohm_per_m: float
+
+
+class Circuit:
+    def __init__(self, network: Network, supply: Supply) -> None:
+        self._network = network
+        self._ups = network.lanes[::2]
+        sites = [self._point(device.site) for device in (*supply.substations, *supply.wayside)]
+        self._busbars = set(sites)  # where the two tracks are paralleled
+        self.lane_start_m = np.zeros(len(network.lanes))
+        self.lane_sign = np.tile([1.0, -1.0], len(self._ups))
+        spans = self._lay_out()
+        graph = nx.Graph((start, end) for _, _, start, end in spans)
+        order = {node: index for index, node in enumerate(nx.utils.reverse_cuthill_mckee_ordering(nx.convert_node_labels_to_integers(graph)))}
+        number = {node: order[index] for index, node in enumerate(graph)}
+        starts, ends = (np.array([number[span[at]] for span in spans], dtype=np.int64) for at in (2, 3))
+        self.chains = Chains(
+            np.array([span[0] for span in spans]),
+            np.array([span[1] for span in spans]),
+            starts,
+            ends,
+            len(number),
+            int(np.abs(starts - ends).max()),
+            float(supply.loop_ohm_per_m),
+        )
+        nodes = np.array([number[point, None] for point in sites], dtype=np.int64)
+        self.substation_nodes, self.store_nodes = nodes[: len(supply.substations)], nodes[len(supply.substations) :]
+        self.tracks_of: dict[int, list[int]] = defaultdict(list)  # the nodes, one a track, that stand side by side
+        places = {point: number[point, track] for point, track in number}
+        for (point, _), node in number.items():
+            self.tracks_of[places[point]].append(node)
+
+    def axis_m(self, lane: Ints, offset_m: Floats) -> Floats:
+        """Where trains are on the axis; infinite for those that are not fed."""
+        return np.where(lane >= 0, self.lane_start_m[lane] + self.lane_sign[lane] * offset_m, np.inf)
+
+    def _point(self, site: Site) -> Point:
+        if site.offset_m == 0:
+            return site.station
+        lane = (site.station, site.towards)
+        index, length_m = self._network.lane_index[lane], self._network.length_m(lane)
+        if site.offset_m == length_m:
+            return site.towards
+        return index // 2, length_m - site.offset_m if index % 2 else site.offset_m
+
+    def _lay_out(self) -> list[tuple[float, float, tuple[Point, Hashable], tuple[Point, Hashable]]]:
+        """Each chain's ends on the axis, and its two nodes."""
+        spans = []
+        at_m = 0.0
+        for track, way in ((track, way) for track in (0, 1) for way in self._ways()):
+            marks: list[tuple[float, Point]] = [(at_m, self._ups[way[0]][0])]
+            for link in way:
+                length_m, far = self._network.length_m(self._ups[link]), self._ups[link][1]
+                self.lane_start_m[2 * link + track] = at_m + track * length_m
+                inside = sorted(point for point in self._busbars if isinstance(point, tuple) and point[0] == link)
+                marks += [(at_m + point[1], point) for point in inside]
+                at_m += length_m
+                if far in self._busbars or link == way[-1]:
+                    marks.append((at_m, far))
+            nodes = [(mark_m, (point, None if point in self._busbars else track)) for mark_m, point in marks]
+            spans += [(start_m, end_m, start, end) for (start_m, start), (end_m, end) in pairwise(nodes)]
+            at_m += GAP_M
+        return spans
+
+    def _ways(self) -> list[list[int]]:
+        """Runs of links that follow each other up the line with no branch between."""
+        leaving = defaultdict(list)
+        for link, (near, _) in enumerate(self._ups):
+            leaving[near].append(link)
+        plain = {s for s, links in leaving.items() if len(links) == 1 and len(self._network.graph[s]) == 2}
+        ways = [[link] for link, (near, _) in enumerate(self._ups) if near not in plain]
+        for way in ways:
+            while self._ups[way[-1]][1] in plain:
+                way += leaving[self._ups[way[-1]][1]]
+        return ways

@@ -1,0 +1,113 @@
+"""What each train draws and regenerates in each time step."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from linesim.arrays import Floats, Ints
+from linesim.driving.movement import Movement, Route
+from linesim.driving.profile import Profile
+from linesim.kernel import kernel
+from linesim.model.train import Train
+
+NOT_FED = -1
+SLIVER = 1e-9  # of a step
+
+
+class Loads(NamedTuple):
+    """Steps down and vehicles across. A power is the step's exact energy over its length, at the DC link."""
+
+    traction_w: Floats
+    regenerated_w: Floats
+    auxiliary_w: Floats
+    lane: Ints  # at mid-step, or NOT_FED
+    offset_m: Floats  # along the lane
+    speed_mps: Floats
+
+
+def sample_loads(
+    movements: Sequence[Movement], columns: dict[int, int], train: Train, start_s: float, step_s: float, steps: int
+) -> Loads:
+    """The loads of a window. `columns` gives each vehicle's column."""
+    knots_at: dict[Profile | None, tuple[int, int]] = {None: (0, 0)}
+    lanes_at: dict[Route, tuple[int, int]] = {}
+    knots, lanes, lane_ends_m, count = [np.zeros((4, 0))], list[int](), list[float](), 0
+    for movement in movements:
+        profile, route = movement.profile, movement.route
+        if profile is not None and profile not in knots_at:
+            knots.append(_knots(profile))
+            knots_at[profile] = (count, count := count + len(profile.time_s))
+        if route not in lanes_at:
+            lanes_at[route] = (len(lanes), len(lanes) + len(route.lanes))
+            lanes += route.lanes
+            lane_ends_m += route.stations_m[1:]
+    places = np.array([(columns[m.vehicle], *knots_at[m.profile], *lanes_at[m.route]) for m in movements], dtype=np.int64).reshape(-1, 5)
+    spans = np.array([(m.start_s - start_s, m.end_s - start_s, m.origin_m) for m in movements], dtype=float).reshape(-1, 3)
+    shape = (steps, len(columns))
+    loads = Loads(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.full(shape, NOT_FED), np.zeros(shape), np.zeros(shape))
+    routes = (np.array(lanes, dtype=np.int64), np.array(lane_ends_m))
+    _sample(places, spans, np.hstack(knots), routes, float(train.regen_min_speed_mps), float(train.auxiliary_w), float(step_s), loads)
+    return loads
+
+
+def _knots(profile: Profile) -> Floats:
+    """Time, position, speed, and the joules a metre at the DC link that follow each point."""
+    train, force_n = profile.train, profile.force_n
+    electric_n = np.minimum(-force_n, train.electric_brake.at((profile.speed_mps[:-1] + profile.speed_mps[1:]) / 2))
+    drawn_n = np.where(force_n > 0, force_n / train.traction_efficiency, -electric_n * train.braking_efficiency)
+    return np.array([profile.time_s, profile.position_m, profile.speed_mps, np.append(drawn_n, 0.0)])
+
+
+@kernel
+def _sample(
+    places: Ints,
+    spans: Floats,
+    knots: Floats,
+    routes: tuple[Ints, Floats],
+    regen_min_speed: float,
+    auxiliary: float,
+    step: float,
+    loads: Loads,
+) -> None:
+    lanes, lane_ends = routes
+    for m in range(len(places)):
+        column, first, last, first_lane, last_lane = places[m, 0], places[m, 1], places[m, 2], places[m, 3], places[m, 4]
+        start, origin = spans[m, 0], spans[m, 2]
+        end = min(spans[m, 1], len(loads.lane) * step)
+        i, lane = first, first_lane
+        for row in range(max(int(start / step), 0), math.ceil(end / step - SLIVER)):
+            since, until = max(row * step, start) - start, min((row + 1) * step, end) - start
+            if until - since <= SLIVER * step:
+                continue
+            middle = (row + 0.5) * step - start
+            seen = min(max(middle, since), until)
+            position, speed = knots[1, last - 1] if last > first else 0.0, 0.0
+            while i < last - 1:
+                began, ends = knots[0, i], knots[0, i + 1]
+                if ends > since:
+                    rise = (knots[2, i + 1] - knots[2, i]) / (ends - began)
+                    early, late = max(since, began) - began, min(until, ends) - began
+                    near, far = knots[2, i] + rise * early, knots[2, i] + rise * late
+                    covered = (near + far) / 2 * (late - early)
+                    if knots[3, i] >= 0:
+                        loads.traction_w[row, column] += knots[3, i] * covered / step
+                    elif max(near, far) > regen_min_speed:
+                        if min(near, far) < regen_min_speed:
+                            covered = (max(near, far) * max(near, far) - regen_min_speed * regen_min_speed) / abs(2 * rise)
+                        loads.regenerated_w[row, column] -= knots[3, i] * covered / step
+                    if began <= seen <= ends:
+                        speed = knots[2, i] + rise * (seen - began)
+                        position = knots[1, i] + (knots[2, i] + speed) / 2 * (seen - began)
+                    if ends >= until:
+                        break
+                i += 1
+            loads.auxiliary_w[row, column] += auxiliary * (until - since) / step
+            if seen == middle or loads.lane[row, column] == NOT_FED:
+                while lane < last_lane - 1 and origin + position > lane_ends[lane] + 1e-6:
+                    lane += 1
+                loads.lane[row, column] = lanes[lane]
+                entry = lane_ends[lane - 1] if lane > first_lane else 0.0
+                loads.offset_m[row, column] = min(origin + position, lane_ends[lane]) - entry
+                loads.speed_mps[row, column] = speed

@@ -1,0 +1,27 @@
+"""Prices through the day, and what a day costs."""
+
+import numpy as np
+
+from linesim.arrays import Floats
+from linesim.model.supply import Tariff
+from linesim.units import DAY_S
+
+DEMAND_MINUTES = 15
+DAY_SHARE_OF_MONTH = 12 / 365
+
+
+def prices_per_kwh(tariff: Tariff, day: int, time_s: Floats) -> Floats:
+    """At times that count from the midnight that starts `day`, of which 0 is Monday."""
+    prices = np.full(len(time_s), float(tariff.price_per_kwh))
+    for period in tariff.periods:
+        since_s = time_s - period.start_s
+        started_on = (day + since_s // DAY_S) % 7
+        prices[(since_s % DAY_S < period.end_s - period.start_s) & np.isin(started_on, period.days)] = period.price_per_kwh
+    return prices
+
+
+def peak_demand(by_minute: Floats) -> Floats:
+    """The highest mean over a quarter of the clock's hour, of readings that start on one."""
+    quarters: Floats = np.add.reduceat(by_minute, np.arange(0, len(by_minute), DEMAND_MINUTES)) / DEMAND_MINUTES
+    peak: Floats = quarters.max(axis=0)
+    return peak

@@ -1,0 +1,166 @@
+"""How the trains ran."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from linesim.arrays import Ints
+from linesim.model.network import Network
+from linesim.operations.day import Day
+from linesim.operations.passengers import PassengerTotals
+from linesim.operations.records import RunRecord
+from linesim.units import KILO, KWH
+
+
+class ServiceResults:
+    def __init__(self, day: Day) -> None:
+        self._day, self._network = day, day.scenario.network
+        trips = sorted((trip for duty in day.duties for trip in duty.trips), key=lambda trip: (trip.start_s, trip.id))
+        rank = {trip.id: index for index, trip in enumerate(trips)}
+        records = sorted(day.records.runs, key=lambda run: rank[run.trip])
+        self._runs = runs = pd.DataFrame(records, columns=list(RunRecord._fields))
+        runs["track"] = np.where(runs["lane"] % 2, "down", "up")
+        runs["late_s"] = runs["arrival_s"] - runs["planned_arrival_s"]
+        self._service = runs[runs["in_service"]]
+        counts = np.array([len(trip.stations) - 1 for trip in trips])
+        self._last: Ints = counts.cumsum() - 1
+        self._first: Ints = self._last - counts + 1
+        self.tables = {
+            "trips": self._trips(),
+            "stops": self._stops(),
+            "sections": self._sections(),
+            "delays": _delays(day.records.lost_s, self._network),
+            "headways": self._headways(),
+        }
+
+    def _trips(self) -> pd.DataFrame:
+        runs, first, last = self._runs, self._first, self._last
+
+        def total(column: str) -> Any:
+            return np.add.reduceat(runs[column].to_numpy(), first)
+
+        start, end = runs.take(first).reset_index(), runs.take(last).reset_index()
+        return pd.DataFrame(
+            {
+                "trip": start["trip"],
+                "train": start["train"],
+                "kind": np.where(start["in_service"], "service", "empty"),
+                "from": start["origin"],
+                "to": end["destination"],
+                "departure_s": start["departure_s"],
+                "arrival_s": end["arrival_s"],
+                "traction_wheel_kwh": total("traction_wheel_j") / KWH,
+                "braking_wheel_kwh": total("braking_wheel_j") / KWH,
+                "distance_km": total("length_m") / KILO,
+                "planned_departure_s": start["planned_departure_s"],
+                "planned_arrival_s": end["planned_arrival_s"],
+                "max_load_factor": np.maximum.reduceat(runs["load_factor"].to_numpy(), first),
+                "signal_checks": total("checks"),
+                "unplanned_stops": total("unplanned_stops"),
+            }
+        )
+
+    def _stops(self) -> pd.DataFrame:
+        """At a trip's ends, arrival and departure are one time."""
+        runs, first, last = self._runs, self._first, self._last
+
+        def leaving(column: str, at_end: str) -> Any:
+            return np.insert(runs[column].to_numpy(), last + 1, runs[at_end].to_numpy()[last])
+
+        def reaching(column: str, at_start: str) -> Any:
+            return np.insert(runs[column].to_numpy(), first, runs[at_start].to_numpy()[first])
+
+        return pd.DataFrame(
+            {
+                "trip": leaving("trip", "trip"),
+                "train": leaving("train", "train"),
+                "station": leaving("origin", "destination"),
+                "planned_arrival_s": reaching("planned_arrival_s", "planned_departure_s"),
+                "planned_departure_s": leaving("planned_departure_s", "planned_arrival_s"),
+                "arrival_s": reaching("arrival_s", "departure_s"),
+                "departure_s": leaving("departure_s", "arrival_s"),
+            }
+        )
+
+    def _sections(self) -> pd.DataFrame:
+        """Service runs between each pair of stops."""
+        runs = self._service.assign(running_time_s=self._service["arrival_s"] - self._service["departure_s"])
+        groups = runs.groupby(["origin", "destination", "track"], sort=False)
+        sums = groups[["traction_wheel_j", "braking_wheel_j"]].sum() / KWH
+        table = groups[["length_m", "running_time_s", "load_factor"]].mean().assign(runs=groups.size())
+        table[["traction_wheel_kwh", "braking_wheel_kwh"]] = sums.to_numpy()
+        table["kwh_per_run"] = table["traction_wheel_kwh"] / table["runs"]
+        table = table.reset_index().rename(columns={"origin": "from", "destination": "to"})
+        return _along_line(table, "from", self._network)
+
+    def _headways(self) -> pd.DataFrame:
+        """Each gap between departures, against the planned gap in the same place in the order."""
+        runs = self._service
+        lane = runs["lane"].to_numpy()
+        actual_s, planned_s = (times[np.lexsort((times, lane))] for times in (runs["departure_s"].to_numpy(), runs["planned_departure_s"].to_numpy()))
+        lane = np.sort(lane)
+        same = lane[1:] == lane[:-1]
+        planned_s, error_s, lane = np.diff(planned_s)[same], (np.diff(actual_s) - np.diff(planned_s))[same], lane[1:][same]
+        lanes, index, gaps = np.unique(lane, return_inverse=True, return_counts=True)
+        table = pd.DataFrame(
+            {
+                "station": [self._network.lanes[k][0] for k in lanes],
+                "towards": [self._network.lanes[k][1] for k in lanes],
+                "track": np.where(lanes % 2, "down", "up"),
+                "headways": gaps,
+                "mean_planned_s": np.bincount(index, planned_s) / gaps,
+                "rms_error_s": np.sqrt(np.bincount(index, error_s**2) / gaps),
+            }
+        )
+        return _along_line(table, "station", self._network)
+
+    def summary(self) -> dict[str, Any]:
+        day, trips, headways, late_s = self._day, self.tables["trips"], self.tables["headways"], self._service["late_s"]
+        service, empty = trips[trips["kind"] == "service"], trips[trips["kind"] == "empty"]
+        leaves_late_s = self._service["departure_s"] - self._service["planned_departure_s"]
+        separation_m = day.records.least_separation_m
+        return {
+            "trips": len(service),
+            "empty_runs": len(empty),
+            "stations": len(self._network.stations),
+            "trains": len(day.duties),
+            "train_km": float(service["distance_km"].sum()),
+            "empty_km": float(empty["distance_km"].sum()),
+            "first_departure_s": float(service["departure_s"].min()),
+            "last_arrival_s": float(service["arrival_s"].max()),
+            "mean_journey_s": float((service["arrival_s"] - service["departure_s"]).mean()),
+            "punctuality_pct": 100 * float((late_s <= day.scenario.operations.punctual_within_s + 0.05).mean()),
+            "mean_delay_s": round(float(late_s.clip(lower=0).mean()), 3),
+            "max_delay_s": round(max(float(late_s.max()), float(leaves_late_s.max()), 0.0), 3),
+            "headway_error_s": round(float(np.average(headways["rms_error_s"] ** 2, weights=headways["headways"])) ** 0.5, 3) if len(headways) else 0.0,
+            "signal_checks": int(trips["signal_checks"].sum()),
+            "unplanned_stops": int(trips["unplanned_stops"].sum()),
+            "min_separation_m": separation_m if np.isfinite(separation_m) else None,
+            "shortest_headway_s": day.capacity.overall.headway_s,
+            "shortest_headway_at": day.capacity.overall.station,
+            "signalling_headway_s": day.capacity.line.headway_s,
+        }
+
+
+def _along_line(table: pd.DataFrame, column: str, network: Network) -> pd.DataFrame:
+    """Up the line, and then down it."""
+    down = (table["track"] == "down").to_numpy()
+    position_m = np.array([network.position_m[station] for station in table[column]])
+    return table.take(np.lexsort((np.where(down, -position_m, position_m), down))).reset_index(drop=True)
+
+
+def _delays(lost_s: dict[tuple[str, str], float], network: Network) -> pd.DataFrame:
+    rows = sorted(((*key, value) for key, value in lost_s.items()), key=lambda row: (network.position_m[row[0]], row[1]))
+    return pd.DataFrame(rows, columns=["station", "cause", "time_lost_s"])
+
+
+def passenger_summary(totals: PassengerTotals, grid_kwh: float) -> dict[str, Any]:
+    return {
+        "demand": totals.demand,
+        "carried": totals.carried,
+        "left_behind": totals.left_behind,
+        "passenger_km": totals.passenger_m / KILO,
+        "mean_wait_s": totals.waiting_s / totals.carried if totals.carried else None,
+        "kwh_per_passenger_km": grid_kwh / (totals.passenger_m / KILO) if totals.passenger_m else None,
+    }
