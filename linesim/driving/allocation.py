@@ -20,7 +20,10 @@ def equal_marginal_times_s(runs: Sequence[Run], total_s: float, driving: Driving
         return [float(time_s) for time_s in least_s + spare_s]
 
     def log_marginal(spares_s: Sequence[float]) -> list[float]:
-        profiles = (run.profile("optimal", run.min_time_s + max(s, 0.01), driving) for run, s in zip(runs, spares_s, strict=True))
+        profiles = (
+            run.profile("optimal", run.min_time_s + max(s, 0.01), driving)
+            for run, s in zip(runs, spares_s, strict=True)
+        )
         return [float(np.log(profile.marginal_w or 1e-9)) for profile in profiles]
 
     # λ falls about as a power of the spare time, so its logarithm is tabulated against that of the spare time.

@@ -27,7 +27,9 @@ def regime_of(costate: float, regen_credit: float = 0.0, tolerance: float = 1e-3
     return REGIMES[sum(costate < threshold for threshold in thresholds)]
 
 
-def _integrate(slopes: Callable[[Any, Floats], Any], span: tuple[float, float], start: list[float], **options: Any) -> Any:
+def _integrate(
+    slopes: Callable[[Any, Floats], Any], span: tuple[float, float], start: list[float], **options: Any
+) -> Any:
     return solve_ivp(slopes, span, start, rtol=1e-8, atol=1e-9, **options)
 
 
@@ -115,7 +117,9 @@ class CostateMethod:
         parts = []
         for powers, brakes, first_mps, last_mps, start_m, start_p in phases:
             speed = np.linspace(first_mps, last_mps, 60)
-            _, position, p = _integrate(self._slopes(price, powers, brakes), (first_mps, last_mps), [0, start_m, start_p], t_eval=speed).y
+            _, position, p = _integrate(
+                self._slopes(price, powers, brakes), (first_mps, last_mps), [0, start_m, start_p], t_eval=speed
+            ).y
             parts.append(np.array([position, speed, p])[:, :: -1 if powers else 1])
         position_m, speed_mps, costate = np.hstack(parts)
         return position_m, speed_mps, costate

@@ -33,10 +33,14 @@ class PhaseIntegrals:
         if running_time_s < least_s:
             raise too_short(running_time_s, least_s)
         if top_mps == limit_mps and running_time_s < sum((free := self._best(length_m, top_mps)).times_s):
-            brake_mps = brentq(lambda v: sum(self._run(length_m, top_mps, v).times_s) - running_time_s, free.braking_speed_mps, top_mps)
+            brake_mps = brentq(
+                lambda v: sum(self._run(length_m, top_mps, v).times_s) - running_time_s, free.braking_speed_mps, top_mps
+            )
             return self._run(length_m, top_mps, brake_mps)
         slowest_mps = length_m / running_time_s / 2
-        return self._best(length_m, brentq(lambda v: sum(self._best(length_m, v).times_s) - running_time_s, slowest_mps, top_mps))
+        return self._best(
+            length_m, brentq(lambda v: sum(self._best(length_m, v).times_s) - running_time_s, slowest_mps, top_mps)
+        )
 
     def _best(self, length_m: float, top_mps: float) -> LevelRun:
         """After a hold, braking starts at ψ(v)/φ'(v). A run too short to coast that far has no hold."""

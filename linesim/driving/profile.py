@@ -71,7 +71,9 @@ class Profile:
         for regime, members in groupby(range(len(regimes)), regimes.__getitem__):
             span = list(members)
             ends = [span[0], span[-1] + 1]
-            phases.append(Phase(regime, *(float(v) for a in (self.position_m, self.time_s, self.speed_mps) for v in a[ends])))
+            phases.append(
+                Phase(regime, *(float(v) for a in (self.position_m, self.time_s, self.speed_mps) for v in a[ends]))
+            )
         return tuple(phases)
 
     def state_at(self, time_s: float) -> tuple[float, float]:
@@ -80,7 +82,9 @@ class Profile:
             return self.position_m.item(-1), self.speed_mps.item(-1)
         i = max(int(self.time_s.searchsorted(time_s, "right")) - 1, 0)
         start_s, start_mps = self.time_s.item(i), self.speed_mps.item(i)
-        speed = start_mps + (self.speed_mps.item(i + 1) - start_mps) * (time_s - start_s) / (self.time_s.item(i + 1) - start_s)
+        speed = start_mps + (self.speed_mps.item(i + 1) - start_mps) * (time_s - start_s) / (
+            self.time_s.item(i + 1) - start_s
+        )
         return self.position_m.item(i) + (time_s - start_s) * (start_mps + speed) / 2, speed
 
     def time_at(self, position_m: float) -> float:

@@ -39,7 +39,9 @@ def _brake_back(train: Dynamics, track: Course, position: Floats, speed: Floats,
         meets = (slope - rise) * (here - there) >= room
         if meets:
             there = max(here - max(room / (slope - rise), 1e-7), position[i])
-        energy = near + slope * (there - position[i]) if meets or there <= position[0] else energy + rise * (there - here)
+        energy = (
+            near + slope * (there - position[i]) if meets or there <= position[0] else energy + rise * (there - here)
+        )
         here, first = there, first - 1
         points[first], speeds[first] = here, math.sqrt(2 * max(energy, 0.0))
         if meets:
@@ -52,7 +54,9 @@ def braking_curve(run: Run, profile: Profile, stop_m: float) -> tuple[Floats, Fl
     return _brake_back(run.dynamics, run.outline, profile.position_m, profile.speed_mps, stop_m)
 
 
-def resumed(run: Run, position_m: float, speed_mps: float, time_left_s: float, strategy: str, driving: Driving) -> Profile:
+def resumed(
+    run: Run, position_m: float, speed_mps: float, time_left_s: float, strategy: str, driving: Driving
+) -> Profile:
     """The rest of a run, from where a held train is, in the time that it has left."""
     fastest = run.fastest_from(position_m, speed_mps)
     if time_left_s < fastest.running_time_s + WORTH_SAVING_S or strategy == "flat-out":

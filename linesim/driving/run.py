@@ -127,7 +127,9 @@ class Run:
         """Flat-out from a state on or under one of this run's profiles."""
         points_m = self.course.position_m
         first = min(int(points_m.searchsorted(position_m + 1e-3)), len(points_m) - 1)
-        start_m = [position_m] + [at_m for gone_m in (0.5, 2, 5, 10) if (at_m := position_m + gone_m) < points_m[first] - 1]
+        start_m = [position_m] + [
+            at_m for gone_m in (0.5, 2, 5, 10) if (at_m := position_m + gone_m) < points_m[first] - 1
+        ]
         return self._follow(self._flat_out, self.course.cut_at(np.concatenate((start_m, points_m[first:]))), speed_mps)
 
     def _follow(self, orders: Orders, course: Course | None = None, start_speed_mps: float = 0.0) -> Profile:

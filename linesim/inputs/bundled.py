@@ -31,5 +31,7 @@ def find_scenario(name: str, folder: Path = Path()) -> Path:
         return data_folder() / "scenarios" / f"{name}.toml"
     if name.endswith(".toml") or "/" in name:
         stem = name.removesuffix(".toml")
-        raise InputError(f"{folder / name}: no such file" + (f"; the bundled one is '{stem}'" if stem in bundled_names() else ""))
+        raise InputError(
+            f"{folder / name}: no such file" + (f"; the bundled one is '{stem}'" if stem in bundled_names() else "")
+        )
     raise InputError(f"no scenario file or bundled scenario is named '{name}'{suggestion(name, bundled_names())}")

@@ -87,7 +87,11 @@ def _stops(row: Row, origin: str, destination: str, network: Network, names: Sta
             if origin == destination:
                 raise InputError(f"the trips start and end at '{origin}'; for a ring, list its stops")
             return network.path(origin, destination)
-        words = [text] if text in names else re.split(r"\s*[;|]\s*" if re.search("[;|]", text) else r"\s*,\s*" if "," in text else " ", text)
+        words = (
+            [text]
+            if text in names
+            else re.split(r"\s*[;|]\s*" if re.search("[;|]", text) else r"\s*,\s*" if "," in text else " ", text)
+        )
         stops = [names.id_of(word) for word in words if word]
     except InputError as error:
         raise InputError(f"{row.place('stops' if text else 'to')}: {error}") from None
@@ -101,7 +105,9 @@ def _with_headway(periods: list[_Period], name: str, headway_s: float) -> list[_
     if not any(chosen):
         known = {period.row["period"] or "" for period in periods} | {clock(p.start_s, False) for p in periods}
         raise InputError(f"no period has this name or start{suggestion(name, sorted(known - {''}))}")
-    return [replace(period, headway_s=headway_s) if yes else period for period, yes in zip(periods, chosen, strict=True)]
+    return [
+        replace(period, headway_s=headway_s) if yes else period for period, yes in zip(periods, chosen, strict=True)
+    ]
 
 
 def _pattern(period: _Period, service: ServiceKeys, times: RunningTimes, findings: Findings) -> Trip:

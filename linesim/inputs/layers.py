@@ -65,7 +65,9 @@ class Layers:
 
 def _index(entries: list[Any], step: str, dotted: str) -> int:
     if not step.isdecimal() or int(step) >= len(entries):
-        raise InputError(f"{OVERRIDE}: key '{dotted}': '{step}' is not one of this list's {len(entries)} entries, from 0")
+        raise InputError(
+            f"{OVERRIDE}: key '{dotted}': '{step}' is not one of this list's {len(entries)} entries, from 0"
+        )
     return int(step)
 
 

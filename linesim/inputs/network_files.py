@@ -79,13 +79,17 @@ def _links(folder: Path, stations: dict[str, Station], names: StationNames, find
         if start == end:
             findings.add(f"{row.place('to')}: the section starts and ends at '{start}'")
         elif (start, end) in links or (end, start) in links:
-            findings.add(f"{row.place()}: duplicate section between '{start}' and '{end}'; one row serves both directions")
+            findings.add(
+                f"{row.place()}: duplicate section between '{start}' and '{end}'; one row serves both directions"
+            )
         else:
             length_m = row["length_m"] or STAND_IN_LENGTH_M
             limits = (Zone(0.0, length_m, row["speed_limit_kmh"] * KMH),) if row["speed_limit_kmh"] else ()
             section = Section(length_m, speed_limits=limits, name=f"{stations[start].name} - {stations[end].name}")
             top_speed_mps = row["top_speed_kmh"] * KMH if row["top_speed_kmh"] else None
-            links[start, end] = Link(start, end, section, row["run_time_s"], top_speed_mps, source=row.place("run_time_s"))
+            links[start, end] = Link(
+                start, end, section, row["run_time_s"], top_speed_mps, source=row.place("run_time_s")
+            )
     return links
 
 
@@ -108,12 +112,18 @@ def _on_links(
 
 
 def _add_zones(folder: Path, links: dict[Lane, Link], names: StationNames, findings: Findings) -> None:
-    for table, field in ((columns.GRADIENTS, "gradients"), (columns.SPEED_LIMITS, "speed_limits"), (columns.CURVES, "curvatures")):
+    for table, field in (
+        (columns.GRADIENTS, "gradients"),
+        (columns.SPEED_LIMITS, "speed_limits"),
+        (columns.CURVES, "curvatures"),
+    ):
         found: dict[Lane, list[tuple[Zone, int, Row]]] = {}
         for row, lane, length_m in _on_links(folder, table, links, names, findings):
             start_m, end_m, given = row["start_m"], row["end_m"], row[table.columns[-1].name]
             if not start_m < end_m <= length_m:
-                findings.add(f"{row.place('end_m')}: {end_m:g} must be after start_m and within the section's {length_m:g} m")
+                findings.add(
+                    f"{row.place('end_m')}: {end_m:g} must be after start_m and within the section's {length_m:g} m"
+                )
                 continue
             value = given / 1000 if field == "gradients" else given * KMH if field == "speed_limits" else 1 / given
             if lane not in links:

@@ -59,7 +59,8 @@ def _held_trip(hold: HoldKeys, station: str, towards: str | None, timetable: Tim
     leaving = {
         trip.id: trip.departures_s[trip.stations.index(station)]
         for trip in timetable
-        if station in trip.stations[:-1] and (not towards or towards in trip.stations[trip.stations.index(station) + 1 :])
+        if station in trip.stations[:-1]
+        and (not towards or towards in trip.stations[trip.stations.index(station) + 1 :])
     }
     if hold.trip is not None:
         if hold.trip not in leaving:

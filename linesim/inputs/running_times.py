@@ -52,4 +52,6 @@ class RunningTimes:
         least_s = self.least_s(path, came_from)
         if running_time_s < least_s - TIME_TOLERANCE_S:
             label = self.network.label(path[0], path[-1])
-            raise InputError(f"{label}: a running time of {running_time_s:g} s is impossible; the minimum is {least_s:.2f} s")
+            raise InputError(
+                f"{label}: a running time of {running_time_s:g} s is impossible; the minimum is {least_s:.2f} s"
+            )

@@ -45,7 +45,10 @@ def load(scenario: str | Path = "weekday", overrides: Mapping[str, Any] | None =
 
 def _scenario(file: ScenarioFile, layers: Layers, findings: Findings) -> Scenario | None:
     """Each part is read as far as the faults of the others allow."""
-    if any("\0" in path for path in (file.network, file.train, file.timetable, file.passengers.demand if file.passengers else "")):
+    if any(
+        "\0" in path
+        for path in (file.network, file.train, file.timetable, file.passengers.demand if file.passengers else "")
+    ):
         raise InputError(f"{layers.path}: a path holds a null character")
     train = network = supply = passengers = times = None
     timetable: Timetable = ()

@@ -59,7 +59,8 @@ class OperationsKeys(Schema):
     fleet: int | None = key(None, "The trains available; else as many as are needed.", ge=1)
     max_wait_s: float = key(900.0, "A train with longer to wait after its turnback is stabled.", True, ge=0, le=86_400)
     relief_sidings: bool = key(
-        True, "Whether a train that waits 5 minutes to turn back at a through station goes to a siding, to free the line."
+        True,
+        "Whether a train that waits 5 minutes to turn back at a through station goes to a siding, to free the line.",
     )
     max_hold_s: float = key(120.0, "The longest that `headway` regulation holds a train.", ge=0, le=3600)
     punctual_within_s: float = key(60.0, "An arrival no later than this is on time.", ge=0, le=3600)
@@ -114,7 +115,9 @@ def _outages(value: Any) -> Any:
 
 
 class SupplyKeys(Schema):
-    model: Literal["dc", "tally"] = key("dc", "`tally` has no voltages, and shares regeneration within a feeding section.")
+    model: Literal["dc", "tally"] = key(
+        "dc", "`tally` has no voltages, and shares regeneration within a feeding section."
+    )
     regeneration: bool = key(True, "With `false`, all regenerated energy burns in the resistors.")
     step_s: float = key(1.0, "The time step. It must divide a minute.", ge=0.01, le=60)
     outages: Annotated[list[OutageKeys], BeforeValidator(_outages)] = key(
@@ -170,7 +173,9 @@ class WaysideKeys(Device):
 
 class InverterKeys(Device):
     rating_kw: float = key(2000.0, "The most that it takes from the line.", True, **KILOWATTS)
-    threshold_v: float | None = key(None, "It exports above this; else 30 V above the highest no-load voltage.", **VOLTS)
+    threshold_v: float | None = key(
+        None, "It exports above this; else 30 V above the highest no-load voltage.", **VOLTS
+    )
     band_v: float = key(20.0, "It reaches its rating this far above the threshold.", True, ge=1, le=500)
     efficiency: float = key(0.97, "Grid export over DC input.", True, **EFFICIENCY)
 
@@ -198,7 +203,9 @@ class TariffKeys(Schema):
     )
     export_price_per_kwh: float = key(0.0, "Paid for exported energy.", True)
     demand_charge_per_kw_month: float = key(0.0, "On the 15-minute peak; a day bears 12/365 of it.", True, ge=0)
-    co2_kg_per_kwh: float = key(0.6592, "The grid's emission factor; Viet Nam's of 2023.", True, "the unit is kg", ge=0, le=5)
+    co2_kg_per_kwh: float = key(
+        0.6592, "The grid's emission factor; Viet Nam's of 2023.", True, "the unit is kg", ge=0, le=5
+    )
 
 
 class ScenarioFile(Schema):

@@ -52,7 +52,9 @@ def listed_drafts(rows: list[Row], names: StationNames, findings: Findings) -> l
         if station is None or not row.sound:
             draft.sound = False
         else:
-            draft.calls.append(Call(station, row["arrival"], row["departure"], row.place("arrival"), row.place("departure")))
+            draft.calls.append(
+                Call(station, row["arrival"], row["departure"], row.place("arrival"), row.place("departure"))
+            )
     return list(drafts.values())
 
 
@@ -81,7 +83,9 @@ def drawn_drafts(grid: Grid, network: Network, names: StationNames, findings: Fi
         label = header_key(cells[0])
         if label == "train" and header and not block:
             trains = cells
-        elif as_text(cells[0]) in names or (header and label not in ("station", "trip") and any(map(_is_time, cells[1:]))):
+        elif as_text(cells[0]) in names or (
+            header and label not in ("station", "trip") and any(map(_is_time, cells[1:]))
+        ):
             block.append((number, cells))
         elif len(cells) > 1:
             if block:
@@ -138,11 +142,16 @@ def _drawn_calls(timed: list[tuple[str, float, bool, str]], network: Network) ->
             groups.append([entry])
     calls = []
     for index, group in enumerate(groups):
-        first, last = sorted(group, key=lambda entry: not entry[2])[0], sorted(group, key=lambda entry: not entry[2])[-1]
+        first, last = (
+            sorted(group, key=lambda entry: not entry[2])[0],
+            sorted(group, key=lambda entry: not entry[2])[-1],
+        )
         arrival_s, departure_s = first[1], last[1]
         if len(group) == 1 and 0 < index < len(groups) - 1:
             dwell_s = network.stations[first[0]].dwell_s
-            arrival_s, departure_s = (arrival_s, arrival_s + dwell_s) if first[2] else (departure_s - dwell_s, departure_s)
+            arrival_s, departure_s = (
+                (arrival_s, arrival_s + dwell_s) if first[2] else (departure_s - dwell_s, departure_s)
+            )
         calls.append(Call(first[0], arrival_s, departure_s, first[3], last[3]))
     return calls
 
@@ -170,7 +179,9 @@ def trip_of(draft: Draft, times: RunningTimes | None, check_times: bool, finding
     if not draft.sound or len(findings) > before or times is None:
         return None
     arrivals_s[0], departures_s[-1] = departures_s[0], arrivals_s[-1]
-    trip = Trip(draft.id, tuple(call.station for call in draft.calls), tuple(arrivals_s), tuple(departures_s), draft.train)
+    trip = Trip(
+        draft.id, tuple(call.station for call in draft.calls), tuple(arrivals_s), tuple(departures_s), draft.train
+    )
     legs = times.legs(trip.stations)
     for call, running_time_s in zip(draft.calls[1:], trip.running_times_s, strict=True):
         try:

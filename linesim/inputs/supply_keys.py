@@ -11,7 +11,15 @@ from linesim.inputs.columns import SUBSTATIONS
 from linesim.inputs.findings import Findings
 from linesim.inputs.names import StationNames
 from linesim.inputs.network_files import unique_rows
-from linesim.inputs.scenario_schema import EXAMPLE_PRICES, OnboardKeys, Period, PriceKeys, ScenarioFile, SupplyKeys, TariffKeys
+from linesim.inputs.scenario_schema import (
+    EXAMPLE_PRICES,
+    OnboardKeys,
+    Period,
+    PriceKeys,
+    ScenarioFile,
+    SupplyKeys,
+    TariffKeys,
+)
 from linesim.inputs.tables import read_table
 from linesim.inputs.values import as_time_s, past_midnight
 from linesim.model.network import Network
@@ -91,7 +99,9 @@ def _site(network: Network, station: str, offset_m: float, towards: str | None) 
     if towards is None:
         ahead = [n for n in neighbours if (network.position_m[n] > network.position_m[station]) == (offset_m > 0)]
         if len(ahead) != 1:
-            raise InputError(f"{len(ahead)} tracks lead {'up' if offset_m > 0 else 'down'} from '{station}'; give 'towards'")
+            raise InputError(
+                f"{len(ahead)} tracks lead {'up' if offset_m > 0 else 'down'} from '{station}'; give 'towards'"
+            )
         towards = ahead[0]
     if towards not in neighbours:
         raise InputError(f"'{towards}' is not next to '{station}'{suggestion(towards, neighbours)}")
@@ -124,7 +134,9 @@ def _above(given_v: float | None, no_load_v: float, by_default_v: float, name: s
     return threshold_v
 
 
-def _outages(keys: SupplyKeys, substations: dict[str, Substation], place: Place, findings: Findings) -> tuple[Outage, ...]:
+def _outages(
+    keys: SupplyKeys, substations: dict[str, Substation], place: Place, findings: Findings
+) -> tuple[Outage, ...]:
     outages = []
     for given in keys.outages:
         with findings.caught(place("supply.outages")):
@@ -153,7 +165,17 @@ def _wayside(
                     findings.assume("scenario", f"wayside.{name}.{threshold}", value_v)
             capacity_j, power_w = keys.capacity_kwh * KWH, keys.power_kw * KILO
             stores.append(
-                WaysideStore(name, site, capacity_j, power_w, keys.efficiency, charge_v, discharge_v, keys.band_v, keys.initial_charge)
+                WaysideStore(
+                    name,
+                    site,
+                    capacity_j,
+                    power_w,
+                    keys.efficiency,
+                    charge_v,
+                    discharge_v,
+                    keys.band_v,
+                    keys.initial_charge,
+                )
             )
     return tuple(stores)
 
@@ -179,12 +201,16 @@ def tariff_of(keys: TariffKeys, place: Place, findings: Findings) -> Tariff:
     given = keys.periods or []
     if keys.periods is None and not priced:
         given = [PriceKeys.model_validate(period) for period in EXAMPLE_PRICES]
-        findings.assume("scenario", "tariff.periods", "; ".join(f"{p.start[:5]} - {p.end[:5]}: {p.price_per_kwh:g}" for p in given))
+        findings.assume(
+            "scenario", "tariff.periods", "; ".join(f"{p.start[:5]} - {p.end[:5]}: {p.price_per_kwh:g}" for p in given)
+        )
     periods = []
     for period in given:
         start_s, end_s = as_time_s(period.start) % DAY_S, as_time_s(period.end) % DAY_S
         if start_s % MINUTE_S or end_s % MINUTE_S:
-            findings.add(f"{place('tariff.periods')}: {period.start} - {period.end} must start and end on whole minutes")
+            findings.add(
+                f"{place('tariff.periods')}: {period.start} - {period.end} must start and end on whole minutes"
+            )
         days = tuple(sorted({DAYS.index(day) for day in period.days}))
         periods.append(TariffPeriod(start_s, end_s if end_s > start_s else end_s + DAY_S, period.price_per_kwh, days))
     for (i, one), (j, other) in combinations(enumerate(periods), 2):

@@ -89,7 +89,9 @@ def rows_of(path: Path, grids: Sequence[Grid], table: Table, findings: Findings)
     header_number, header = grid.rows[first]
     index = _column_index(f"{grid.place}, row {header_number}", header, table, findings)
     body = [(number, cells) for number, cells in grid.rows[first + 1 :] if cells != header]
-    marks = _decimal_marks(grid, body, {c.name: index[c.name] for c in table.columns if c.name in index and _numeric(c)})
+    marks = _decimal_marks(
+        grid, body, {c.name: index[c.name] for c in table.columns if c.name in index and _numeric(c)}
+    )
     rows = []
     for number, cells in body:
         faults: list[tuple[str, str]] = []
@@ -102,7 +104,9 @@ def rows_of(path: Path, grids: Sequence[Grid], table: Table, findings: Findings)
                 values[column.name] = column.default
                 faults.append((column.name, str(error)))
         if grid.delimiter and len(cells) > len(header):
-            faults = [("", f"it has {len(cells)} cells and the header {len(header)}; quote a value that holds a separator")]
+            faults = [
+                ("", f"it has {len(cells)} cells and the header {len(header)}; quote a value that holds a separator")
+            ]
         rows.append(Row(grid.place, number, values, not faults))
         for name, fault in faults:
             findings.add(f"{rows[-1].place(name)}: {fault}")
@@ -126,7 +130,11 @@ def _column_index(place: str, header: list[Cell], table: Table, findings: Findin
             continue
         close = get_close_matches(key, unknown, n=1, cutoff=0.6 if column.required else 0.8)
         if column.required:
-            hint = f"is '{unknown[close[0]]}' meant to be it?" if close else "the header has " + ", ".join(map(as_text, header[:12]))
+            hint = (
+                f"is '{unknown[close[0]]}' meant to be it?"
+                if close
+                else "the header has " + ", ".join(map(as_text, header[:12]))
+            )
             faults.append(f"{place}: column '{column.name}' is missing; {hint}")
         elif close:
             findings.warn(f"{place}: column '{unknown[close[0]]}' is not read; did you mean '{column.name}'?")

@@ -34,7 +34,9 @@ def load_timetable(
     if not trips:
         raise InputError(f"{found}: the timetable has no trips")
     timetable = tuple(sorted(_with_what_ifs(trips, service, times, findings), key=lambda trip: (trip.start_s, trip.id)))
-    check_limit(found, "hours in a service day", (max(trip.end_s for trip in timetable) - timetable[0].start_s) / HOUR_S)
+    check_limit(
+        found, "hours in a service day", (max(trip.end_s for trip in timetable) - timetable[0].start_s) / HOUR_S
+    )
     _check_trains(found, timetable, findings)
     return timetable
 
@@ -44,7 +46,9 @@ def _read_trips(
 ) -> list[Trip]:
     grids = read_grids(path, findings)
     names = StationNames(network.stations.values())
-    plan, listed = (max((header_match(grid, table)[0] for grid in grids), default=0) for table in (HEADWAY_PLAN, STOP_TIMES))
+    plan, listed = (
+        max((header_match(grid, table)[0] for grid in grids), default=0) for table in (HEADWAY_PLAN, STOP_TIMES)
+    )
     drawn = [grid for grid in grids if is_drawn(grid, names)] if max(plan, listed) <= 0.5 else []
     if not drawn and any(grid.rows for grid in grids) and max(plan, listed) < 0.4:
         raise InputError(
@@ -54,7 +58,9 @@ def _read_trips(
     if not drawn and plan > listed:
         return planned_trips(rows_of(path, grids, HEADWAY_PLAN, findings), service, network, times, findings)
     if service.headway_s or service.period_headway_s:
-        raise InputError(f"{path}: a headway can be set only for a headway plan, and this table gives each trip's times")
+        raise InputError(
+            f"{path}: a headway can be set only for a headway plan, and this table gives each trip's times"
+        )
     if drawn:
         drafts = [draft for grid in drawn for draft in drawn_drafts(grid, network, names, findings)]
     else:

@@ -69,7 +69,9 @@ def check_format(path: object, document: dict[str, Any]) -> None:
         raise InputError(f"{path}: key 'format' is {found!r}, and this version of linesim reads format {FORMAT}")
 
 
-def validated(schema: type[Model], document: dict[str, Any], source_of: Callable[[Location], str], findings: Findings) -> Model | None:
+def validated(
+    schema: type[Model], document: dict[str, Any], source_of: Callable[[Location], str], findings: Findings
+) -> Model | None:
     """The document as a model. Faulty keys are reported and dropped, so that the rest can still be checked."""
     for attempt in range(4):
         try:
@@ -114,19 +116,27 @@ def _message(schema: type[Schema], name: str, location: Location, error: dict[st
     fields = dict(keys_of(schema))
     pattern = ""
     for step in location:
-        pattern += next((s for s in ("NAME", "N") if any(k.startswith(f"{pattern}{s}.") for k in fields)), str(step)) + "."
+        pattern += (
+            next((s for s in ("NAME", "N") if any(k.startswith(f"{pattern}{s}.") for k in fields)), str(step)) + "."
+        )
     pattern = pattern[:-1]
     if error["type"] == "extra_forbidden":
         table, _, last = pattern.rpartition(".")
         elsewhere = [k for k in fields if k.rpartition(".")[2] == last]
         siblings = [k.rpartition(".")[2] for k in fields if k.rpartition(".")[0] == table]
-        return f"unknown key '{name}'" + (f"; did you mean '{elsewhere[0]}'?" if elsewhere else suggestion(last, siblings))
+        return f"unknown key '{name}'" + (
+            f"; did you mean '{elsewhere[0]}'?" if elsewhere else suggestion(last, siblings)
+        )
     if error["type"] == "missing":
         return f"key '{name}' is missing"
     if error["type"] == "value_error":
         return f"key '{name}': {error['ctx']['error']}"
     given = error["input"]
-    cause = "it should be a table of keys" if error["type"] in ("model_type", "dict_type") else error["msg"].replace("Input", "it")
+    cause = (
+        "it should be a table of keys"
+        if error["type"] in ("model_type", "dict_type")
+        else error["msg"].replace("Input", "it")
+    )
     hint = note_of(fields[pattern], "hint") if pattern in fields and error["type"].endswith("_than_equal") else ""
     text = repr(given) if isinstance(given, str) else shown(given)
     return f"key '{name}' is {text[:60]}: {cause}" + (f"; {hint}" if hint else "")

@@ -17,7 +17,9 @@ MOST_MPS2 = 10.0  # no wheel on a rail transmits more
 class Forces(Schema):
     max_force_kn: float | None = key(None, "The most force.", hint="the unit is kN", gt=0, le=10_000)
     max_power_kw: float | None = key(None, "The most power at the wheel.", hint="the unit is kW", ge=1, le=100_000)
-    curve: list[list[float]] | None = key(None, "Force against speed, as `[[km/h, kN], ...]`, in place of force and power.")
+    curve: list[list[float]] | None = key(
+        None, "Force against speed, as `[[km/h, kN], ...]`, in place of force and power."
+    )
     efficiency: float = key(0.88, "Between the DC link and the wheel.", True, "write 88% as 0.88", ge=0.01, le=1)
 
 
@@ -71,9 +73,14 @@ def train_of(document: dict[str, Any], path: Path, findings: Findings) -> Train 
         findings.add(f"{path}: key 'assumed' lists unknown key '{word}'{suggestion(word, known)}")
     note_assumed(path.name, file, file.assumed, findings)
     if file.capacity * file.passenger_mass_kg >= 0.9 * file.mass_t * KILO:
-        findings.add(f"{path}: key 'capacity': {file.capacity} passengers weigh about as much as 'mass_t', which includes them")
+        findings.add(
+            f"{path}: key 'capacity': {file.capacity} passengers weigh about as much as 'mass_t', which includes them"
+        )
     curves = []
-    for name, forces, friction_kn in (("traction", file.traction, 0.0), ("braking", file.braking, file.braking.service_force_kn)):
+    for name, forces, friction_kn in (
+        ("traction", file.traction, 0.0),
+        ("braking", file.braking, file.braking.service_force_kn),
+    ):
         with findings.caught(f"{path}: [{name}]"):
             curves.append(_curve(forces, file, name == "braking" and not friction_kn))
     if len(findings) > before:

@@ -12,9 +12,12 @@ Cell = str | float | int | bool | datetime.date | datetime.time | datetime.timed
 
 PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}(?P<group>[.,' \u00a0\u202f’])\d{3}(?:(?P=group)\d{3})*)(?:(?!(?P=group))[.,](\d+))?")
+GROUPED = re.compile(
+    r"([+-]?[1-9]\d{0,2}(?P<group>[.,' \u00a0\u202f’])\d{3}(?:(?P=group)\d{3})*)(?:(?!(?P=group))[.,](\d+))?"
+)
 TIME = re.compile(
-    r"(\d{1,3})(?:\s*[:hg]\s*(?:(\d\d)(?:\s*[:m]\s*(\d\d(?:[.,]\d+)?)s?)?)?)?\s*(?:([ap])\.?\s?m\.?|(sa|ch))?", re.IGNORECASE
+    r"(\d{1,3})(?:\s*[:hg]\s*(?:(\d\d)(?:\s*[:m]\s*(\d\d(?:[.,]\d+)?)s?)?)?)?\s*(?:([ap])\.?\s?m\.?|(sa|ch))?",
+    re.IGNORECASE,
 )
 TRUE, FALSE = {"yes", "y", "true", "1", "x", "có"}, {"no", "n", "false", "0", "không"}
 SPREADSHEET_DAY_ZERO = datetime.datetime(1899, 12, 31)
@@ -64,7 +67,9 @@ def as_time_s(cell: Cell) -> float:
     """Seconds after midnight."""
     time_s = _clock_time_s(cell) if isinstance(cell, str) else _sheet_time_s(cell)
     if not 0 <= time_s <= LIMITS["hours in a service day"] * HOUR_S:
-        raise InputError(f"'{cell}' is not within the limit of {LIMITS['hours in a service day']} hours in a service day")
+        raise InputError(
+            f"'{cell}' is not within the limit of {LIMITS['hours in a service day']} hours in a service day"
+        )
     return time_s
 
 

@@ -55,7 +55,9 @@ class Train:
         return self.mass_kg * self.rotating_mass_factor
 
     def resistance_n(self, speed_mps: Floats) -> Floats:
-        return self.resistance_a_n + speed_mps * (self.resistance_b_n_per_mps + speed_mps * self.resistance_c_n_per_mps2)
+        return self.resistance_a_n + speed_mps * (
+            self.resistance_b_n_per_mps + speed_mps * self.resistance_c_n_per_mps2
+        )
 
     def brake_n(self, speed_mps: Floats) -> Floats:
         """The most braking force, electric and friction together."""

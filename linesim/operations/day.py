@@ -47,7 +47,9 @@ class Day:
             and after.start_s - before.end_s < self.scenario.network.stations[after.stations[0]].turnback_s - 1e-3
         ]
         if rushed:
-            found.append(f"{len(rushed)} layovers are shorter than the station's turnback time; the first is of {rushed[0]}.")
+            found.append(
+                f"{len(rushed)} layovers are shorter than the station's turnback time; the first is of {rushed[0]}."
+            )
         return found
 
     def start(self, env: simpy.Environment) -> simpy.Event:
@@ -67,7 +69,9 @@ class Day:
         for vehicle in self._vehicles:
             journey, awaited = vehicle.journey, vehicle.presence.waiting_for
             if journey is not None and awaited is not None:
-                holders = [awaited.trains[user] for user in awaited.users] if isinstance(awaited, Tracks) else [awaited.train]
+                holders = (
+                    [awaited.trains[user] for user in awaited.users] if isinstance(awaited, Tracks) else [awaited.train]
+                )
                 waits.add_edges_from((journey.train, holder) for holder in holders)
                 head_m, route = min(journey.tail_m() + journey.length_m, journey.route.stations_m[-1]), journey.route
                 at = bisect_left(route.stations_m, head_m - 1e-3)

@@ -92,7 +92,10 @@ class _EmptyRuns:
             station = before.stations[-1]
             depot = self._depot_for(station)
             away_s = 2 * self._paths.running_time_s(station, depot) if depot != station else 0.0
-            if after.start_s - before.end_s > away_s + 2 * self._turnback_s(station) + self._turnback_s(depot) + DEPOT_VISIT_SPARE_S:
+            if (
+                after.start_s - before.end_s
+                > away_s + 2 * self._turnback_s(station) + self._turnback_s(depot) + DEPOT_VISIT_SPARE_S
+            ):
                 yield chain[first:index]
                 first = index
         yield chain[first:]
@@ -107,7 +110,10 @@ class _EmptyRuns:
             day.append(before)
             origin, destination = before.stations[-1], after.stations[0]
             if origin != destination:
-                ready_s, latest_s = before.end_s + self._turnback_s(origin), after.start_s - self._turnback_s(destination)
+                ready_s, latest_s = (
+                    before.end_s + self._turnback_s(origin),
+                    after.start_s - self._turnback_s(destination),
+                )
                 day.append(self._paths.empty_run(origin, destination, ready_s, arrive_by=False, latest_s=latest_s))
         day.append(trips[-1])
         if (depot := self._depot_for(end)) != end:
@@ -126,8 +132,16 @@ def _waits(plans: Plans, days: list[list[Trip]]) -> set[str]:
     for station_id, pairs in layovers.items():
         station = network.stations[station_id]
         arrives_s, leaves_s = np.array([(before.end_s, after.start_s) for before, after in pairs]).T
-        held_s = {(trip.id, True): (trip.end_s, trip.end_s + station.dwell_s) for trip in plans.scenario.timetable if trip.stations[-1] == station_id}
-        held_s |= {(trip.id, False): (trip.start_s, trip.start_s) for trip in plans.scenario.timetable if trip.stations[0] == station_id}
+        held_s = {
+            (trip.id, True): (trip.end_s, trip.end_s + station.dwell_s)
+            for trip in plans.scenario.timetable
+            if trip.stations[-1] == station_id
+        }
+        held_s |= {
+            (trip.id, False): (trip.start_s, trip.start_s)
+            for trip in plans.scenario.timetable
+            if trip.stations[0] == station_id
+        }
         for before, after in sorted(pairs, key=lambda pair: not (pair[0].in_service and pair[1].in_service)):
             overtaken = ((arrives_s > before.end_s) & (leaves_s < after.start_s)).any()
             if overtaken or after.start_s - before.end_s > station.turnback_s + max_wait_s:
@@ -135,7 +149,10 @@ def _waits(plans: Plans, days: list[list[Trip]]) -> set[str]:
             own = ((before.id, True), (after.id, False))
             if not (before.in_service and after.in_service):
                 start_s, end_s = before.end_s - ENTERING_S - LEAVING_S, after.start_s + LEAVING_S + ENTERING_S
-                if sum(a < end_s and b > start_s for key, (a, b) in held_s.items() if key not in own) >= station.platforms:
+                if (
+                    sum(a < end_s and b > start_s for key, (a, b) in held_s.items() if key not in own)
+                    >= station.platforms
+                ):
                     continue
             held_s.pop(own[1], None)
             held_s[own[0]] = (before.end_s, after.start_s)

@@ -10,14 +10,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import simpy
-from networkx.utils import UnionFind
 
 from linesim.driving.movement import Route
+from linesim.model.network import Network, Path
 from linesim.model.scenario import Scenario
 from linesim.operations.blocks import RESUME_M, Blocks
 from linesim.operations.journey import Journey, Leader
-
-End = tuple[str, str, bool]  # a station, its neighbour, and whether trains arrive from that neighbour
 
 
 class Tracks(simpy.Resource):
@@ -55,6 +53,14 @@ class Layout:
     gates: list[Gate] = field(default_factory=list)
 
 
+def _platform(network: Network, path: Path, at: int) -> tuple[str, str]:
+    """A through station has one platform each way. At a junction, the branches share them."""
+    station = path[at]
+    if len(network.graph[station]) > 2:
+        return station, network.track((path[at - 1], station) if at else (station, path[1]))
+    return station, path[at - 1] if at else next(other for other in network.graph[station] if other != path[1])
+
+
 class Interlocking:
     def __init__(self, env: simpy.Environment, scenario: Scenario, routes: Iterable[Route]) -> None:
         network = scenario.network
@@ -64,22 +70,17 @@ class Interlocking:
         gated |= {station for station in network.stations if len(network.graph[station]) != 2}
         self.tracks = {station: Tracks(env, network.stations[station].platforms) for station in gated}
 
-        platform_of: UnionFind[End] = UnionFind()
-        throughs = {route.path[at - 1 : at + 2] for route in routes for at in range(1, len(route.path) - 1)}
-        for station in (station for station in gated if len(network.graph[station]) == 2):
-            one, other = network.graph[station]
-            throughs |= {(one, station, other), (other, station, one)}
-        for before, station, after in throughs:
-            platform_of.union((station, before, True), (station, after, False))
-
-        platforms: dict[End, _Order] = {}
+        platforms: dict[tuple[str, str], _Order] = {}
         stretches: dict[tuple[str, ...], _Order] = {}
         self.layouts = {route: Layout(Blocks(scenario, route)) for route in routes}
         for route, layout in self.layouts.items():
             path, last = route.path, len(route.path) - 1
             for at, next_at in pairwise([*(at for at, station in enumerate(path) if station in gated), last]):
-                end = (path[at], path[at - 1], True) if at else (path[0], path[1], False)
-                platform = None if network.is_terminus(path[at]) else platforms.setdefault(platform_of[end], _Order())
+                platform = (
+                    None
+                    if network.is_terminus(path[at])
+                    else platforms.setdefault(_platform(network, path, at), _Order())
+                )
                 stretch = stretches.setdefault(path[at : at + 2], _Order()) if at < last else None
                 layout.gates.append(Gate(path[at], route.stations_m[at], platform, stretch, route.stations_m[next_at]))
 

@@ -30,7 +30,9 @@ class Pathfinder:
     def running_time_s(self, origin: str, destination: str) -> float:
         return self._template(origin, destination).end_s
 
-    def empty_run(self, origin: str, destination: str, time_s: float, arrive_by: bool, latest_s: float = math.inf) -> Trip:
+    def empty_run(
+        self, origin: str, destination: str, time_s: float, arrive_by: bool, latest_s: float = math.inf
+    ) -> Trip:
         """The last clear run that arrives by a time, or the first that leaves after it (and arrives by `latest_s`)."""
         template = self._template(origin, destination)
         ideal_s = time_s - template.end_s if arrive_by else time_s
@@ -63,7 +65,9 @@ class Pathfinder:
             least_s = self._plans.run(pattern, 0, 0.0).min_time_s
             route = pattern.route
             shares = np.diff(route.stations_m) / route.stations_m[-1]
-            pace_s = sum(self._pace_s.get(lane, share * least_s) for lane, share in zip(route.lanes, shares, strict=True))
+            pace_s = sum(
+                self._pace_s.get(lane, share * least_s) for lane, share in zip(route.lanes, shares, strict=True)
+            )
             running_s = float(math.ceil(max(pace_s, SPARE_SHARE * least_s)))
             times_s = (0.0, running_s)
             self._templates[origin, destination] = Trip("", (origin, destination), times_s, times_s, in_service=False)
@@ -78,7 +82,9 @@ class Pathfinder:
                 passes_s = trip.departures_s[index] + profile.time_at(passed_m - pattern.stops_m[index])
                 times_s.append((passes_s, passes_s))
             times_s.append((trip.arrivals_s[index + 1], trip.departures_s[index + 1]))
-        return [(lane, (*start, *end)) for lane, (start, end) in zip(pattern.route.lanes, pairwise(times_s), strict=True)]
+        return [
+            (lane, (*start, *end)) for lane, (start, end) in zip(pattern.route.lanes, pairwise(times_s), strict=True)
+        ]
 
     def _enter(self, trip: Trip) -> None:
         for lane, passage in self._passages_of(trip):

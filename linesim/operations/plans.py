@@ -69,7 +69,9 @@ class Plans:
         driving, first = self.scenario.driving, pattern.stop_indices[index]
         if not trip.in_service:
             return EMPTY_STRATEGY
-        return driving.strategy_for((pattern.route.path[first], pattern.route.path[first + 1]), trip.departures_s[index])
+        return driving.strategy_for(
+            (pattern.route.path[first], pattern.route.path[first + 1]), trip.departures_s[index]
+        )
 
     def load_factor(self, trip: Trip) -> float:
         return self.scenario.operations.load_factor if trip.in_service else 0.0

@@ -70,7 +70,9 @@ class Presence:
             yield moved | self._env.timeout(end_s - self._env.now) if end_s < math.inf else moved
         return obstacle is None
 
-    def _take_track(self, journey: Journey, station: str, patience_s: float = math.inf) -> Generator[simpy.Event, Any, Held | None]:
+    def _take_track(
+        self, journey: Journey, station: str, patience_s: float = math.inf
+    ) -> Generator[simpy.Event, Any, Held | None]:
         tracks = self.waiting_for = self._line.interlocking.tracks[station]
         request = tracks.request()
         if not request.triggered:

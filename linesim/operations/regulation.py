@@ -52,7 +52,9 @@ class EvenHeadways(Regulation):
         pairs = [(a[1:], b[1:]) for queue in queues.values() for a, b in pairwise(sorted(queue))]
         self._ahead, self._behind = {b: a for a, b in pairs}, {a: b[0] for a, b in pairs}
         self._left_late_s: dict[tuple[str, int], float] = {}
-        self._progress = {trip.id: (0.0, trip.start_s) for trip in scenario.timetable}  # how late, and when next due out
+        self._progress = {
+            trip.id: (0.0, trip.start_s) for trip in scenario.timetable
+        }  # how late, and when next due out
         self._aim_s: dict[str, float] = {}
 
     def hold_until_s(self, trip: Trip, index: int, now_s: float) -> float:
@@ -66,7 +68,10 @@ class EvenHeadways(Regulation):
     def running_time_s(self, trip: Trip, index: int, now_s: float) -> float:
         late_s = self._left_late_s[trip.id, index] = now_s - trip.departures_s[index]
         if trip.in_service:
-            self._progress[trip.id] = (late_s, trip.departures_s[index + 1] if index + 2 < len(trip.stations) else math.inf)
+            self._progress[trip.id] = (
+                late_s,
+                trip.departures_s[index + 1] if index + 2 < len(trip.stations) else math.inf,
+            )
         return _making_up_s(super().running_time_s(trip, index, now_s), late_s - self._aim_s.get(trip.id, 0.0))
 
 

@@ -40,7 +40,12 @@ class Circuit:
         self.lane_sign = np.tile([1.0, -1.0], len(self._ups))
         spans = self._lay_out()
         graph = nx.Graph((start, end) for _, _, start, end in spans)
-        order = {node: index for index, node in enumerate(nx.utils.reverse_cuthill_mckee_ordering(nx.convert_node_labels_to_integers(graph)))}
+        order = {
+            node: index
+            for index, node in enumerate(
+                nx.utils.reverse_cuthill_mckee_ordering(nx.convert_node_labels_to_integers(graph))
+            )
+        }
         number = {node: order[index] for index, node in enumerate(graph)}
         starts, ends = (np.array([number[span[at]] for span in spans], dtype=np.int64) for at in (2, 3))
         self.chains = Chains(

@@ -77,7 +77,14 @@ class Converter:
         return self._simulate(inverter_w, duration_s, 2.5e-5, 800, start_v, 0.0, np.nan)
 
     def _simulate(
-        self, inverter_w: Floats, duration_s: float, step_s: float, every: int, start_v: float, step_v: float, step_a: float
+        self,
+        inverter_w: Floats,
+        duration_s: float,
+        step_s: float,
+        every: int,
+        start_v: float,
+        step_v: float,
+        step_a: float,
     ) -> Floats:
         bank = self.bank
         plant = _Plant._make(
@@ -91,7 +98,9 @@ class Converter:
         )
         record = np.zeros((round(duration_s / step_s) // every + 1, 7))
         starts = (float(self.link_v), float(start_v))
-        _integrate(plant, self.gains, inverter_w, starts, float(self.link_v + step_v), float(step_a), step_s, every, record)
+        _integrate(
+            plant, self.gains, inverter_w, starts, float(self.link_v + step_v), float(step_a), step_s, every, record
+        )
         return record
 
 

@@ -48,7 +48,9 @@ def devices_of(supply: Supply, circuit: Circuit) -> Devices:
         (s.no_load_v, 1 / s.droop_ohm, *((i.threshold_v, i.band_v, i.rating_w) if (i := s.inverter) else (0, 1, 0)))
         for s in supply.substations
     ]
-    stores = [(s.capacity_j, s.power_w, s.efficiency, s.charge_above_v, s.discharge_below_v, s.band_v) for s in supply.wayside]
+    stores = [
+        (s.capacity_j, s.power_w, s.efficiency, s.charge_above_v, s.discharge_below_v, s.band_v) for s in supply.wayside
+    ]
     return Devices(
         circuit.substation_nodes,
         np.array(substations, dtype=float),

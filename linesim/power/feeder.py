@@ -33,10 +33,15 @@ class Feeder:
         self.supply = supply
         self.circuit = Circuit(network, supply)
         self.devices = devices_of(supply, self.circuit)
-        self.store_j = np.array([store.initial_charge * store.capacity_j for store in supply.wayside], dtype=float)
-        self.bank_v = np.full(vehicles, supply.onboard.initial_v if supply.onboard else 0.0)
+        self.restart(vehicles)
         self.substation_efficiency = np.array([substation.efficiency for substation in supply.substations])
         self.inverter_efficiency = np.array([s.inverter.efficiency if s.inverter else 1.0 for s in supply.substations])
+
+    def restart(self, vehicles: int) -> None:
+        """Give every store its starting charge."""
+        supply = self.supply
+        self.store_j = np.array([store.initial_charge * store.capacity_j for store in supply.wayside], dtype=float)
+        self.bank_v = np.full(vehicles, supply.onboard.initial_v if supply.onboard else 0.0)
 
     def stored_j(self) -> float:
         bank = self.supply.onboard
@@ -59,7 +64,9 @@ class Feeder:
             solve_tally(self.circuit, self.devices, axis_m, demand_w, live, self.store_j, step_s, flow)
         else:
             chains = self.circuit.chains
-            failed = solve_flow(chains, self.devices, axis_m, demand_w, loads.auxiliary_w, live, self.store_j, step_s, flow)
+            failed = solve_flow(
+                chains, self.devices, axis_m, demand_w, loads.auxiliary_w, live, self.store_j, step_s, flow
+            )
             if failed != SOLVED:
                 raise SimulationError(f"the DC flow did not converge at {clock(start_s + failed * step_s)}")
         return Window(start_s, vehicles, loads, banks, demand_w, flow)

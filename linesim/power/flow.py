@@ -86,7 +86,9 @@ def _evaluate(chains: Chains, devices: Devices, live: Floats, held: Floats, step
     for chain in range(len(chains.start_m)):
         previous, end = chains.start_node[chain], chains.end_node[chain]
         for node in range(work.first_train[chain], work.first_train[chain + 1]):
-            current, nodes[SLOPE, node] = train_current(devices, nodes[DEMAND, node], nodes[AUXILIARY, node], nodes[VOLTAGE, node])
+            current, nodes[SLOPE, node] = train_current(
+                devices, nodes[DEMAND, node], nodes[AUXILIARY, node], nodes[VOLTAGE, node]
+            )
             drop = nodes[VOLTAGE, previous] - nodes[VOLTAGE, node]
             nodes[MISMATCH, previous] += drop * work.before[node]
             nodes[CURRENT, node], nodes[MISMATCH, node] = current, current - drop * work.before[node]
@@ -153,14 +155,24 @@ def _newton_step(chains: Chains, work: Work) -> bool:
         at_start = nodes[CHANGE, chains.start_node[chain]]
         from_next = work.last[chain] * nodes[CHANGE, chains.end_node[chain]]
         for node in range(work.first_train[chain + 1] - 1, work.first_train[chain] - 1, -1):
-            nodes[CHANGE, node] = (nodes[CHANGE, node] + nodes[TO_START, node] * at_start + from_next) * nodes[PIVOT, node]
+            nodes[CHANGE, node] = (nodes[CHANGE, node] + nodes[TO_START, node] * at_start + from_next) * nodes[
+                PIVOT, node
+            ]
             from_next = work.before[node] * nodes[CHANGE, node]
     return True
 
 
 @helper
 def _descend(
-    chains: Chains, devices: Devices, live: Floats, held: Floats, step: float, work: Work, count: int, start: float, no_load: float
+    chains: Chains,
+    devices: Devices,
+    live: Floats,
+    held: Floats,
+    step: float,
+    work: Work,
+    count: int,
+    start: float,
+    no_load: float,
 ) -> float:
     """Solve one step from a level voltage. Returns the line loss, or -1 if it does not converge."""
     nodes = work.nodes
@@ -210,7 +222,15 @@ def _descend(
 
 @kernel
 def solve_flow(
-    chains: Chains, devices: Devices, axis: Floats, demand: Floats, auxiliary: Floats, live: Floats, held: Floats, step: float, flow: Flow
+    chains: Chains,
+    devices: Devices,
+    axis: Floats,
+    demand: Floats,
+    auxiliary: Floats,
+    live: Floats,
+    held: Floats,
+    step: float,
+    flow: Flow,
 ) -> int:
     """Fill in `flow`, and carry the stores' energy on in `held`. Returns SOLVED, or the step that did not converge.
 
@@ -218,7 +238,13 @@ def solve_flow(
     """
     trains, size, spans = axis.shape[1], chains.nodes + axis.shape[1], len(chains.start_m)
     first_train, order = np.zeros(spans + 1, np.int64), np.zeros(trains, np.int64)
-    work = Work(np.zeros((10, size)), np.zeros(size), np.zeros(spans), first_train, np.zeros((chains.nodes, chains.bandwidth + 1)))
+    work = Work(
+        np.zeros((10, size)),
+        np.zeros(size),
+        np.zeros(spans),
+        first_train,
+        np.zeros((chains.nodes, chains.bandwidth + 1)),
+    )
     nodes = work.nodes
     for train in range(trains):
         order[train] = train
@@ -245,7 +271,9 @@ def solve_flow(
             flow.train_w[row, train] = nodes[VOLTAGE, node] * nodes[CURRENT, node]
         for k in range(live.shape[1]):
             voltage = flow.substation_v[row, k] = nodes[VOLTAGE, devices.substation_nodes[k]]
-            flow.rectifier_w[row, k] = live[row, k] * voltage * abs(rectifier_current(devices.substations, k, voltage)[0])
+            flow.rectifier_w[row, k] = (
+                live[row, k] * voltage * abs(rectifier_current(devices.substations, k, voltage)[0])
+            )
             flow.inverter_w[row, k] = live[row, k] * voltage * inverter_current(devices.substations, k, voltage)[0]
         for k in range(len(held)):
             voltage = nodes[VOLTAGE, devices.store_nodes[k]]

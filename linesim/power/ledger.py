@@ -48,7 +48,8 @@ class Ledger:
             "auxiliary": loads.auxiliary_w.sum(),
             "braking_resistor": -short_w[short_w < -ROUNDING_W].sum() if feeder.supply.regeneration else regenerated,
             "line_loss": flow.line_loss_w.sum(),
-            "substation_loss": imported @ (1 - feeder.substation_efficiency) + inverted @ (1 - feeder.inverter_efficiency),
+            "substation_loss": imported @ (1 - feeder.substation_efficiency)
+            + inverted @ (1 - feeder.inverter_efficiency),
             "storage_loss": wayside_loss + (banks.loss_w.sum() if banks else 0.0),
         }
         for name, sum_w in terms.items():
@@ -70,4 +71,6 @@ class Ledger:
         self.energy_j["storage_change"] = self._feeder.stored_j() - self._stored_at_start_j
         sources_j, sinks_j = (sum(self.energy_j[name] for name in side) for side in (SOURCES, SINKS))
         if not abs(sources_j - sinks_j) <= TOLERANCE * max(sources_j, self.energy_j["traction"]):
-            raise SimulationError(f"the ledger does not balance: {sources_j / KWH:.6f} kWh in, {sinks_j / KWH:.6f} kWh out")
+            raise SimulationError(
+                f"the ledger does not balance: {sources_j / KWH:.6f} kWh in, {sinks_j / KWH:.6f} kWh out"
+            )

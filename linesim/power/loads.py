@@ -43,13 +43,35 @@ def sample_loads(
             lanes_at[route] = (len(lanes), len(lanes) + len(route.lanes))
             lanes += route.lanes
             lane_ends_m += route.stations_m[1:]
-    places = np.array([(columns[m.vehicle], *knots_at[m.profile], *lanes_at[m.route]) for m in movements], dtype=np.int64).reshape(-1, 5)
-    spans = np.array([(m.start_s - start_s, m.end_s - start_s, m.origin_m) for m in movements], dtype=float).reshape(-1, 3)
+    places = np.array(
+        [(columns[m.vehicle], *knots_at[m.profile], *lanes_at[m.route]) for m in movements], dtype=np.int64
+    ).reshape(-1, 5)
+    spans = np.array([(m.start_s - start_s, m.end_s - start_s, m.origin_m) for m in movements], dtype=float).reshape(
+        -1, 3
+    )
     shape = (steps, len(columns))
-    loads = Loads(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.full(shape, NOT_FED), np.zeros(shape), np.zeros(shape))
+    loads = Loads(
+        np.zeros(shape), np.zeros(shape), np.zeros(shape), np.full(shape, NOT_FED), np.zeros(shape), np.zeros(shape)
+    )
     routes = (np.array(lanes, dtype=np.int64), np.array(lane_ends_m))
-    _sample(places, spans, np.hstack(knots), routes, float(train.regen_min_speed_mps), float(train.auxiliary_w), float(step_s), loads)
+    _sample(
+        places,
+        spans,
+        np.hstack(knots),
+        routes,
+        float(train.regen_min_speed_mps),
+        float(train.auxiliary_w),
+        float(step_s),
+        loads,
+    )
     return loads
+
+
+def run_loads(profile: Profile, step_s: float) -> Loads:
+    """Those of one run on its own."""
+    route = Route((), (0,), (0.0, float(profile.position_m[-1])))
+    steps = int(np.ceil(profile.running_time_s / step_s))
+    return sample_loads([Movement(0, route, 0.0, profile, 0.0)], {0: 0}, profile.train, 0.0, step_s, steps)
 
 
 def _knots(profile: Profile) -> Floats:
@@ -73,7 +95,13 @@ def _sample(
 ) -> None:
     lanes, lane_ends = routes
     for m in range(len(places)):
-        column, first, last, first_lane, last_lane = places[m, 0], places[m, 1], places[m, 2], places[m, 3], places[m, 4]
+        column, first, last, first_lane, last_lane = (
+            places[m, 0],
+            places[m, 1],
+            places[m, 2],
+            places[m, 3],
+            places[m, 4],
+        )
         start, origin = spans[m, 0], spans[m, 2]
         end = min(spans[m, 1], len(loads.lane) * step)
         i, lane = first, first_lane
@@ -95,7 +123,9 @@ def _sample(
                         loads.traction_w[row, column] += knots[3, i] * covered / step
                     elif max(near, far) > regen_min_speed:
                         if min(near, far) < regen_min_speed:
-                            covered = (max(near, far) * max(near, far) - regen_min_speed * regen_min_speed) / abs(2 * rise)
+                            covered = (max(near, far) * max(near, far) - regen_min_speed * regen_min_speed) / abs(
+                                2 * rise
+                            )
                         loads.regenerated_w[row, column] -= knots[3, i] * covered / step
                     if began <= seen <= ends:
                         speed = knots[2, i] + rise * (seen - began)

@@ -55,7 +55,9 @@ class Meters:
             charge = (window.banks.voltage_v**2 - bank.min_v**2) / (bank.max_v**2 - bank.min_v**2)
             fed = loads.lane >= 0
             self._keep("bank_charge", (charge * fed).sum(axis=1) / np.maximum(fed.sum(axis=1), 1))
-            self._readings["bank_fullest"].append((charge * fed).max(axis=1, initial=0).reshape(-1, self._per_minute).max(axis=1))
+            self._readings["bank_fullest"].append(
+                (charge * fed).max(axis=1, initial=0).reshape(-1, self._per_minute).max(axis=1)
+            )
         if self._supply.model == "dc":
             self._add_voltages(window)
 
@@ -75,7 +77,9 @@ class Meters:
         self.below_band_s += int(np.count_nonzero(voltage_v < supply.band_min_v)) * step_s
         self.above_band_s += int(np.count_nonzero(voltage_v > supply.band_max_v)) * step_s
         low, columns = int(voltage_v.argmin()), loads.lane.shape[1]
-        self.lowest_at = min(self.lowest_at, (voltage_v.item(low), window.start_s + fed.item(low) // columns * step_s, lane.item(low)))
+        self.lowest_at = min(
+            self.lowest_at, (voltage_v.item(low), window.start_s + fed.item(low) // columns * step_s, lane.item(low))
+        )
         if voltage_v[low] < supply.limit_start_v:
             short_w = (window.demand_w - window.flow.train_w).ravel()[fed]
             starved = short_w > ROUNDING_W

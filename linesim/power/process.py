@@ -31,7 +31,9 @@ class SupplyProcess:
         self.ledger, self.meters = Ledger(self.feeder), Meters(scenario.network, self.feeder)
         self.trace: list[Floats] | None = [] if traces else None
 
-    def run(self, env: simpy.Environment, movements: list[Movement], finished: simpy.Event) -> Generator[simpy.Event, Any, None]:
+    def run(
+        self, env: simpy.Environment, movements: list[Movement], finished: simpy.Event
+    ) -> Generator[simpy.Event, Any, None]:
         """Ends when the trains have finished, or when nothing more can happen to them."""
         start_s = self.start_s
         while not finished.triggered and (start_s == self.start_s or env.peek() < float("inf")):
@@ -44,7 +46,9 @@ class SupplyProcess:
     def _settle(self, start_s: float, movements: list[Movement]) -> None:
         vehicles = sorted({movement.vehicle for movement in movements})
         columns = {vehicle: column for column, vehicle in enumerate(vehicles)}
-        loads = sample_loads(movements, columns, self._train, start_s, self._step_s, round(self._window_s / self._step_s))
+        loads = sample_loads(
+            movements, columns, self._train, start_s, self._step_s, round(self._window_s / self._step_s)
+        )
         window = self.feeder.settle(start_s, np.array(vehicles, dtype=np.int64), loads)
         self.ledger.add(window)
         self.meters.add(window)
@@ -57,4 +61,6 @@ class SupplyProcess:
         fed = row, column = np.nonzero(loads.lane >= 0)
         bank_v = window.banks.voltage_v if window.banks else flow.train_v
         fields = (loads.lane, loads.offset_m, loads.speed_mps, window.demand_w, flow.train_w, flow.train_v, bank_v)
-        return np.array([window.start_s + row * self._step_s, window.vehicles[column], *(field[fed] for field in fields)])
+        return np.array(
+            [window.start_s + row * self._step_s, window.vehicles[column], *(field[fed] for field in fields)]
+        )

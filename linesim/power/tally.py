@@ -10,7 +10,14 @@ from linesim.power.devices import EXPORT_POWER, Devices, Flow, store_powers, sto
 
 
 def solve_tally(
-    circuit: Circuit, devices: Devices, axis_m: Floats, demand_w: Floats, live: Floats, held_j: Floats, step_s: float, flow: Flow
+    circuit: Circuit,
+    devices: Devices,
+    axis_m: Floats,
+    demand_w: Floats,
+    live: Floats,
+    held_j: Floats,
+    step_s: float,
+    flow: Flow,
 ) -> None:
     """Fill in `flow`, as solve_flow does. A feeding section is both tracks between neighbouring live substations."""
     changes = np.flatnonzero(np.diff(live, axis=0).any(axis=1)) + 1
@@ -18,7 +25,9 @@ def solve_tally(
         section_of, substations, stores = _feeding_sections(circuit, live[first])
         chain = circuit.chains.end_m.searchsorted(axis_m[first:last] - 1e-3)
         part = Flow._make(array[first:last] for array in flow)
-        _share(devices, np.append(section_of, -1)[chain], demand_w[first:last], substations, stores, held_j, step_s, part)
+        _share(
+            devices, np.append(section_of, -1)[chain], demand_w[first:last], substations, stores, held_j, step_s, part
+        )
 
 
 def _feeding_sections(circuit: Circuit, live: Floats) -> tuple[Ints, Floats, Floats]:
@@ -41,7 +50,14 @@ def _feeding_sections(circuit: Circuit, live: Floats) -> tuple[Ints, Floats, Flo
 
 @kernel
 def _share(
-    devices: Devices, section: Ints, demand: Floats, substations: Floats, stores: Floats, held: Floats, step: float, flow: Flow
+    devices: Devices,
+    section: Ints,
+    demand: Floats,
+    substations: Floats,
+    stores: Floats,
+    held: Floats,
+    step: float,
+    flow: Flow,
 ) -> None:
     """A surplus goes to stores, then to inverters. A deficit comes from stores, then evenly from the substations."""
     for row in range(len(demand)):
@@ -57,7 +73,10 @@ def _share(
                 net, flow.store_w[row, k] = net + power - flow.store_w[row, k], power
             for k in range(substations.shape[1]):
                 feeders += substations[here, k]
-                exported = min(max(-net, 0.0), devices.substations[k, EXPORT_POWER] - flow.inverter_w[row, k]) * substations[here, k]
+                exported = (
+                    min(max(-net, 0.0), devices.substations[k, EXPORT_POWER] - flow.inverter_w[row, k])
+                    * substations[here, k]
+                )
                 flow.inverter_w[row, k] += exported
                 net += exported
             for k in range(substations.shape[1]):

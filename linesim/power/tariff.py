@@ -16,7 +16,9 @@ def prices_per_kwh(tariff: Tariff, day: int, time_s: Floats) -> Floats:
     for period in tariff.periods:
         since_s = time_s - period.start_s
         started_on = (day + since_s // DAY_S) % 7
-        prices[(since_s % DAY_S < period.end_s - period.start_s) & np.isin(started_on, period.days)] = period.price_per_kwh
+        prices[(since_s % DAY_S < period.end_s - period.start_s) & np.isin(started_on, period.days)] = (
+            period.price_per_kwh
+        )
     return prices
 
 

@@ -7,9 +7,11 @@ import pandas as pd
 
 from linesim.arrays import Ints
 from linesim.model.network import Network
+from linesim.model.timetable import Timetable, Trip
 from linesim.operations.day import Day
 from linesim.operations.passengers import PassengerTotals
 from linesim.operations.records import RunRecord
+from linesim.results.result import Result
 from linesim.units import KILO, KWH
 
 
@@ -98,10 +100,17 @@ class ServiceResults:
         """Each gap between departures, against the planned gap in the same place in the order."""
         runs = self._service
         lane = runs["lane"].to_numpy()
-        actual_s, planned_s = (times[np.lexsort((times, lane))] for times in (runs["departure_s"].to_numpy(), runs["planned_departure_s"].to_numpy()))
+        actual_s, planned_s = (
+            times[np.lexsort((times, lane))]
+            for times in (runs["departure_s"].to_numpy(), runs["planned_departure_s"].to_numpy())
+        )
         lane = np.sort(lane)
         same = lane[1:] == lane[:-1]
-        planned_s, error_s, lane = np.diff(planned_s)[same], (np.diff(actual_s) - np.diff(planned_s))[same], lane[1:][same]
+        planned_s, error_s, lane = (
+            np.diff(planned_s)[same],
+            (np.diff(actual_s) - np.diff(planned_s))[same],
+            lane[1:][same],
+        )
         lanes, index, gaps = np.unique(lane, return_inverse=True, return_counts=True)
         table = pd.DataFrame(
             {
@@ -133,7 +142,11 @@ class ServiceResults:
             "punctuality_pct": 100 * float((late_s <= day.scenario.operations.punctual_within_s + 0.05).mean()),
             "mean_delay_s": round(float(late_s.clip(lower=0).mean()), 3),
             "max_delay_s": round(max(float(late_s.max()), float(leaves_late_s.max()), 0.0), 3),
-            "headway_error_s": round(float(np.average(headways["rms_error_s"] ** 2, weights=headways["headways"])) ** 0.5, 3) if len(headways) else 0.0,
+            "headway_error_s": round(
+                float(np.average(headways["rms_error_s"] ** 2, weights=headways["headways"])) ** 0.5, 3
+            )
+            if len(headways)
+            else 0.0,
             "signal_checks": int(trips["signal_checks"].sum()),
             "unplanned_stops": int(trips["unplanned_stops"].sum()),
             "min_separation_m": separation_m if np.isfinite(separation_m) else None,
@@ -151,7 +164,9 @@ def _along_line(table: pd.DataFrame, column: str, network: Network) -> pd.DataFr
 
 
 def _delays(lost_s: dict[tuple[str, str], float], network: Network) -> pd.DataFrame:
-    rows = sorted(((*key, value) for key, value in lost_s.items()), key=lambda row: (network.position_m[row[0]], row[1]))
+    rows = sorted(
+        ((*key, value) for key, value in lost_s.items()), key=lambda row: (network.position_m[row[0]], row[1])
+    )
     return pd.DataFrame(rows, columns=["station", "cause", "time_lost_s"])
 
 
@@ -164,3 +179,19 @@ def passenger_summary(totals: PassengerTotals, grid_kwh: float) -> dict[str, Any
         "mean_wait_s": totals.waiting_s / totals.carried if totals.carried else None,
         "kwh_per_passenger_km": grid_kwh / (totals.passenger_m / KILO) if totals.passenger_m else None,
     }
+
+
+def timetable_as_run(result: Result) -> Timetable:
+    """The service trips, with their simulated times and trains."""
+    stops, trips = result.stops, result.trips
+    stops = stops[stops["trip"].isin(trips.loc[trips["kind"] == "service", "trip"])]
+    return tuple(
+        Trip(
+            str(name),
+            tuple(rows["station"]),
+            tuple(rows["arrival_s"]),
+            tuple(rows["departure_s"]),
+            rows["train"].iloc[0],
+        )
+        for name, rows in stops.groupby("trip", sort=False)
+    )

@@ -68,5 +68,8 @@ def _warnings(scenario: Scenario, summary: dict[str, Any], tables: dict[str, pd.
             f"{100 - service['punctuality_pct']:.3g}% of arrivals were over {scenario.operations.punctual_within_s:g} s "
             f"late, and the longest delay was {service['max_delay_s']:,.0f} s."
         )
-    if "passengers" in summary and (stranded := summary["passengers"]["demand"] - summary["passengers"]["carried"]) >= 1:
+    if (
+        "passengers" in summary
+        and (stranded := summary["passengers"]["demand"] - summary["passengers"]["carried"]) >= 1
+    ):
         yield f"{stranded:,.0f} passengers were never carried: no direct train with room came after them."

@@ -59,7 +59,9 @@ class SupplyResults:
         import_kwh, export_kwh = power["grid_import_kw"] / 60, power["grid_export_kw"] / 60
         cost = import_kwh * power["price_per_kwh"] - export_kwh * tariff.export_price_per_kwh
         columns = {"grid_import_kwh": import_kwh, "grid_export_kwh": export_kwh, "cost": cost}
-        return pd.DataFrame({"start_s": hours * HOUR_S, **{name: np.bincount(index, values) for name, values in columns.items()}})
+        return pd.DataFrame(
+            {"start_s": hours * HOUR_S, **{name: np.bincount(index, values) for name, values in columns.items()}}
+        )
 
     def _substations(self) -> pd.DataFrame:
         """Import is on the grid side. RMS is of the DC output, which is what a rating is for."""
@@ -166,7 +168,12 @@ class SupplyResults:
                 "braking_reused_pct": 100 * reused,
                 "co2_kg": net_kwh * tariff.co2_kg_per_kwh,
             },
-            "cost": {"currency": tariff.currency, "energy": energy_cost, "demand": demand_cost, "total": energy_cost + demand_cost},
+            "cost": {
+                "currency": tariff.currency,
+                "energy": energy_cost,
+                "demand": demand_cost,
+                "total": energy_cost + demand_cost,
+            },
             "power_kw": {"peak": float(power["peak_kw"].max()), "demand_15min": demand_kw},
             "voltage_v": self._voltage_summary(),
             "regeneration_kwh": {name: value_j / KWH for name, value_j in self._process.ledger.regeneration_j.items()},

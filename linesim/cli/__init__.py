@@ -1,0 +1,65 @@
+"""The command line: parse, call, print. Each command imports what it needs, so that `--help` is quick."""
+
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from linesim.cli import days, feeds, runs, studies
+from linesim.errors import InputError, SimulationError
+from linesim.version import __version__
+
+BAD_INPUT, NOT_SOLVED = 2, 3
+EXAMPLES = """\b
+Examples:
+  linesim run                          the bundled weekday of Hanoi line 2A
+  linesim init my-line                 files to edit into your own line
+  linesim compare conventional weekday
+  linesim optimise weekday"""
+PLAIN = {"rich_markup_mode": None, "no_args_is_help": True, "add_completion": False, "pretty_exceptions_enable": False}
+
+app = typer.Typer(epilog=EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]}, **PLAIN)  # type: ignore[arg-type]
+for command in (
+    *(days.run, days.init, days.check),
+    *(studies.compare, studies.sweep, studies.optimise, studies.outages, studies.annual),
+    *(runs.profile, runs.reproduce, runs.converter),
+):
+    app.command()(command)
+for verb, summary, action in (
+    ("import", "Make a scenario from a GTFS feed.", feeds.import_gtfs),
+    ("export", "Write a timetable as a GTFS feed.", feeds.export_gtfs),
+):
+    group = typer.Typer(help=summary, **PLAIN)  # type: ignore[arg-type]
+    group.command("gtfs")(action)
+    app.add_typer(group, name=verb)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"linesim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate a whole day of a metro line, and see where its traction energy goes."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a console that cannot show a name must not stop the run
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="linesim")
+    except (InputError, SimulationError) as error:
+        for line in str(error).splitlines():
+            print("error:", "".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)
+        if "--json" in arguments:
+            print(json.dumps({"ok": False, "faults": [str(fault) for fault in error.args]}, indent=2))
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else NOT_SOLVED)

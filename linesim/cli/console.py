@@ -1,0 +1,100 @@
+"""Printing. Users' text is never read as markup, and progress shows only on a terminal."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() or character == "\n" else "?" for character in text)
+
+
+class Console:
+    """With `as_json`, the document is all that goes to stdout."""
+
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+
+    def say(self, text: str = "") -> None:
+        print(_printable(text), file=sys.stderr if self._as_json else sys.stdout)
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            print(f"warning: {_printable(warning)}", file=sys.stderr)
+
+    def document(self, document: Any) -> None:
+        if self._as_json:
+            from linesim.report.files import json_text
+
+            sys.stdout.write(json_text(document, ascii_only=True))
+
+    def table(self, title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+        """The first columns are set left, and the others right. Long headings take several lines."""
+        from rich import box
+        from rich.cells import cell_len
+        from rich.console import Console as RichConsole
+        from rich.table import Table
+        from rich.text import Text
+
+        rows = [[_printable(cell) for cell in row] for row in rows]
+        table = Table(
+            box=box.SIMPLE_HEAD, show_header=any(headings), show_edge=False, pad_edge=False, collapse_padding=True
+        )
+        for index, heading in enumerate(headings):
+            width = max(map(cell_len, [*heading.split(), *(row[index] for row in rows), ""]))
+            table.add_column(
+                Text(_printable(heading)), justify="left" if index < text_columns else "right", width=width
+            )
+        for row in rows:
+            table.add_row(*map(Text, row))
+        if title:
+            self.say(title)
+        RichConsole(stderr=self._as_json, width=10_000, highlight=False).print(table)
+
+    def frame(self, title: str, table: "pd.DataFrame", text_columns: int = 1) -> None:
+        from linesim.report.formats import cell_text
+        from linesim.report.words import Words
+
+        words, columns = Words(), [str(column) for column in table.columns]
+        rows = [
+            [cell_text(c, value, words) for c, value in zip(columns, row, strict=True)]
+            for row in table.astype(object).to_numpy()
+        ]
+        self.table(title, [words.column(column) for column in columns], rows, text_columns)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console as RichConsole
+    from rich.progress import Progress
+
+    with Progress(console=RichConsole(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@cache
+def announce_compilation() -> None:
+    """Say so, once, if a kernel has to be compiled."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                print("Compiling the numerical kernels. This is done once, and takes some seconds.", file=sys.stderr)
+
+        def on_end(self, _: Any) -> None:
+            """The output that follows shows that it has ended."""
+
+    event.register("numba:compile", Announcer())

@@ -1,0 +1,121 @@
+"""The commands for GTFS feeds."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linesim.cli.console import Console, announce_compilation, progress_bar
+from linesim.cli.options import AsJson, Out, ScenarioName, Settings, folder_for, loaded
+from linesim.errors import InputError
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--date '{text}' is not a date in the form YYYY-MM-DD") from None
+
+
+def import_gtfs(
+    feed: Annotated[Path, typer.Argument(metavar="FEED", help="A zip or a folder.")],
+    route: Annotated[list[str] | None, typer.Option(metavar="ID", help="A route; give it again for more.")] = None,
+    day: Annotated[str | None, typer.Option("--date", metavar="YYYY-MM-DD", help="The service day.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write the scenario; else a folder named after it.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Turn some routes on one date into a scenario that runs.
+
+    Without a route or a date, list those to choose from.
+
+    \b
+    Examples:
+      linesim import gtfs feed.zip
+      linesim import gtfs feed.zip --route RED --date 2026-04-29 --out red-line
+    """
+    import unicodedata
+
+    from linesim.folders import publish
+    from linesim.inputs.gtfs.feed import Feed
+    from linesim.inputs.gtfs.services import choices
+
+    console, routes = Console(as_json), [unicodedata.normalize("NFC", name) for name in route or []]
+    if not routes or day is None:
+        found = choices(Feed(feed), routes)
+        rows = [
+            [
+                entry["route"],
+                entry["name"][:40],
+                f"{entry['first_date'] or 'never'} to {entry['last_date'] or 'never'}",
+                ", ".join(
+                    f"{d['day'][:3]} {d['date']}"
+                    for d in entry["typical_dates"]
+                    if d["day"][0] in "ws" or len(entry["typical_dates"]) < 7
+                ),
+            ]
+            for entry in found
+        ]
+        console.table(
+            "" if found else "The feed has no rail routes.", ["Route", "Name", "Runs", "Typical dates"], rows, 4
+        )
+        console.say("Choose with --route ID --date YYYY-MM-DD --out DIR.")
+        console.document({"routes": found})
+        return
+
+    from linesim.inputs.gtfs.importer import import_feed
+
+    announce_compilation()
+    with progress_bar("Importing"):
+        imported = import_feed(feed, routes, _date(day))
+    summary = imported.summary
+    folder = out or Path(folder_for(None, summary["name"]).name)
+    publish(folder, {}, imported.files, keep=True)
+    loaded(str(folder / "scenario.toml"), None)
+    console.say(
+        f"{summary['name']}: {summary['trips']:,} trips and {summary['stations']} stations; the commonest trip is {summary['commonest_pattern_km']:.1f} km."
+    )
+    console.warn(summary["warnings"])
+    console.say(
+        f"The train, the platforms, the supply and the tariff are assumed: edit them in {folder}.\nNext: linesim run {folder / 'scenario.toml'}"
+    )
+    console.document(summary | {"scenario": str(folder / "scenario.toml")})
+
+
+def export_gtfs(
+    day: Annotated[str, typer.Option("--date", metavar="YYYY-MM-DD", help="The date on which the feed runs.")],
+    scenario: ScenarioName = "weekday",
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="Give the times as simulated, not as planned.")
+    ] = False,
+    agency: Annotated[str, typer.Option(metavar="NAME", help="The operator.")] = "Metro",
+    url: Annotated[str, typer.Option(metavar="ADDRESS", help="The operator's web page.")] = "https://example.com",
+    timezone: Annotated[str, typer.Option(metavar="ZONE", help="As in the tz database.")] = "UTC",
+    settings: Settings = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a scenario's service trips as DIR/gtfs.zip. Stations need coordinates.
+
+    \b
+    Example:
+      linesim export gtfs better/scenario.toml --date 2026-04-29 --timezone America/New_York
+    """
+    from linesim.folders import publish
+    from linesim.inputs.gtfs.exporter import Agency, feed_bytes
+    from linesim.results.service import timetable_as_run
+    from linesim.simulation import simulate
+
+    console, given, when = Console(as_json), loaded(scenario, settings), _date(day)
+    timetable = timetable_as_run(simulate(given)) if simulated else given.timetable
+    folder = folder_for(out, given.name, "gtfs")
+    publish(
+        folder,
+        {},
+        {"gtfs.zip": feed_bytes(given.network, timetable, given.name, Agency(agency, url, timezone), when)},
+        keep=True,
+    )
+    console.say(f"Feed: {folder / 'gtfs.zip'}")
+    console.document({"feed": str(folder / "gtfs.zip"), "trips": len(timetable)})

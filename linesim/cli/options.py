@@ -1,0 +1,43 @@
+"""Arguments that several commands share."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from linesim.errors import InputError
+
+if TYPE_CHECKING:
+    from linesim.model.scenario import Scenario
+
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario's path, or a bundled one's name.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder; else one under reports/.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set a scenario key. A value is TOML, else a string."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, and all else on stderr.")]
+Lang = Annotated[str, typer.Option(metavar="en|vi", help="The report's language.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes; else one for each core.")]
+
+
+def key_and_value(option: str, text: str, last: bool = False) -> tuple[str, str]:
+    key, equals, value = text.rpartition("=") if last else text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{option} '{text}': write it as KEY=VALUE")
+    return key.strip(), value
+
+
+def loaded(name: str, settings: list[str] | None) -> "Scenario":
+    from linesim.cli.console import announce_compilation
+    from linesim.inputs.layers import parse_value
+    from linesim.inputs.scenario_file import load
+
+    announce_compilation()
+    pairs = (key_and_value("--set", setting) for setting in settings or [])
+    return load(name, {key: parse_value(value) for key, value in pairs})
+
+
+def folder_for(out: Path | None, *names: str) -> Path:
+    return out or Path("reports", re.sub(r"[^\w]+", "-", "-".join(names)).strip("-")[:80] or "day")

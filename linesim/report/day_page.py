@@ -1,0 +1,138 @@
+"""report.html for one day."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from linesim.model.scenario import Scenario
+from linesim.report import energy_figures, line_figures, tables, train_figures
+from linesim.report.findings import broken_limits, observations
+from linesim.report.formats import cell_text
+from linesim.report.page import Page
+from linesim.report.words import Words
+from linesim.results.result import Result
+from linesim.studies.driving_gain import Leg, savings_table
+from linesim.units import HOUR_S, KILO, clock
+
+SUBSTATION_COLUMNS = [
+    "substation",
+    "station",
+    "grid_import_kwh",
+    "peak_kw",
+    "demand_15min_kw",
+    "rms_1min_kw",
+    "rms_2h_kw",
+    "rating_kw",
+]
+MOST_RUNS_DRAWN = 12
+
+
+def day_page(result: Result, legs: list[Leg], words: Words) -> bytes:
+    scenario, service, n = result.scenario, result.summary["service"], words.number
+    start, end = clock(service["first_departure_s"], False), clock(service["last_arrival_s"], False)
+    lead = words(
+        "page.day_lead",
+        trips=n(service["trips"]),
+        km=n(service["train_km"]),
+        stations=service["stations"],
+        start=start,
+        end=end,
+    )
+    page = Page(words, words("page.day", name=scenario.name), lead, scenario.network)
+    savings = savings_table(legs)
+
+    page.section("glance")
+    page.tiles(_tiles(result, words))
+    page.points(list(observations(result, savings, words)), list(broken_limits(result, words)))
+
+    page.section("flow")
+    page.figure(words("caption.flow"), energy_figures.energy_flow(result, lang=words.lang))
+    page.table(words("caption.ledger"), tables.ledger_table(result, words), "ledger")
+    if len(regeneration := tables.regeneration_table(result)):
+        page.table(words("caption.regeneration"), regeneration)
+
+    page.section("when")
+    page.figure(
+        words("caption.power", currency=scenario.tariff.currency),
+        energy_figures.power_through_day(result, lang=words.lang),
+    )
+    hourly = (energy_figures.energy_by_hour, energy_figures.cost_by_hour)
+    page.figure(words("caption.hours"), *(figure(result, lang=words.lang) for figure in hourly))
+
+    _where(page, result)
+    _trains(page, result, legs, savings)
+    basis(page, scenario, result.summary["warnings"], tables.command_for("run", [scenario], [], words.lang))
+    return page.html()
+
+
+def _tiles(result: Result, words: Words) -> dict[str, tuple[str, str]]:
+    summary, n = result.summary, words.number
+    totals, cost = summary["totals"], summary["cost"]
+    values = {
+        "grid": n(summary["energy_kwh"]["grid_import"]),
+        "cost": n(cost["total"], 0 if abs(cost["total"]) >= 1000 else 2),
+        "co2": n(totals["co2_kg"] / KILO, 1),
+        "per_km": n(totals["kwh_per_train_km"], 2),
+        **({"per_passenger": n(summary["passengers"]["kwh_per_passenger_km"], 3)} if "passengers" in summary else {}),
+        "reused": n(totals["braking_reused_pct"], 1) + "%",
+        "demand": n(summary["power_kw"]["demand_15min"]),
+        "punctual": n(summary["service"]["punctuality_pct"], 1) + "%",
+    }
+    seconds = n(result.scenario.operations.punctual_within_s)
+    return {
+        name: (value, words(f"tile.{name}", currency=cost["currency"], seconds=seconds))
+        for name, value in values.items()
+    }
+
+
+def _where(page: Page, result: Result) -> None:
+    words = page.words
+    page.section("where")
+    page.figure(words("caption.line"), line_figures.line_diagram(result, lang=words.lang))
+    page.figure(words("caption.loading"), line_figures.substation_loading(result, lang=words.lang))
+    page.table(words("caption.substations"), result.substations[SUBSTATION_COLUMNS], "substations")
+    if "voltages" in result.tables:
+        page.figure(words("caption.voltage"), line_figures.voltage_envelope(result, lang=words.lang))
+    if "unserved" in result.tables:
+        page.table(words("caption.unserved"), result.tables["unserved"].nlargest(8, "unserved_kwh"))
+    page.figure(words("caption.sections"), line_figures.energy_by_section(result, lang=words.lang))
+
+
+def _trains(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame) -> None:
+    words, service, supply = page.words, result.summary["service"], result.scenario.supply
+    page.section("trains")
+    page.figure(words("caption.day"), train_figures.time_distance(result, lang=words.lang))
+    page.figure(words("caption.hour"), train_figures.peak_hour(result, lang=words.lang))
+    worst_s = train_figures.hour_with_most(result, delay=True)
+    if service["punctuality_pct"] < 100 and abs(worst_s - train_figures.hour_with_most(result)) >= HOUR_S / 2:
+        page.figure(
+            words("caption.worst_hour"),
+            train_figures.time_distance(result, start_s=worst_s, end_s=worst_s + HOUR_S, lang=words.lang),
+        )
+    firsts = range(0, min(len(legs), MOST_RUNS_DRAWN), train_figures.RUNS_IN_A_FIGURE)
+    page.figure(
+        words("caption.profiles"), *(train_figures.draw_legs(result, legs, first, None, words) for first in firsts)
+    )
+    if any(leg.driven is not leg.conventional for leg in legs):
+        page.table(words("caption.savings"), savings)
+    if service["max_delay_s"] >= 1 and len(result.tables["delays"]):
+        page.figure(words("caption.delays"), line_figures.delays(result, lang=words.lang))
+    figures = [(words.column(name), cell_text(name, service[name], words)) for name in tables.SERVICE_FIGURES]
+    page.table(words("caption.service"), pd.DataFrame(figures, columns=["item", "value"]), "service")
+    if supply.onboard or any(store.capacity_j for store in supply.wayside):
+        page.figure(words("caption.charge"), energy_figures.state_of_charge(result, lang=words.lang))
+    if supply.wayside:
+        page.table("", result.tables["wayside"])
+
+
+def basis(page: Page, scenario: Scenario, warnings: Sequence[str], command: str) -> None:
+    """The last section of every report."""
+    page.section("basis")
+    page.table("", tables.inputs_table(scenario, page.words))
+    if warnings:
+        page.subheading("warnings")
+        page.points(warnings)
+    page.subheading("assumed")
+    page.table(page.words("caption.assumed"), tables.assumed_table(scenario), "assumed")
+    page.subheading("command")
+    page.code(command)

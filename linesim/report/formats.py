@@ -1,0 +1,60 @@
+"""How each column is shown, in pages, workbooks and the terminal."""
+
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from linesim.model.network import Network
+from linesim.report.words import Words
+from linesim.units import clock
+
+CLOCK_COLUMNS = {
+    "time_s",
+    "start_s",
+    "end_s",
+    "departure_s",
+    "arrival_s",
+    "planned_departure_s",
+    "planned_arrival_s",
+    "last_departure_s",
+}
+STATION_COLUMNS = {"from", "to", "station", "towards"}
+TERM_COLUMNS = {"term", "track", "kind", "cause", "step", "taken_from", "copes", "within_noise"}
+DIGITS = {
+    **dict.fromkeys(("kwh_per_passenger_km", "distance_km", "price_per_kwh"), 3),
+    **dict.fromkeys(
+        ("kwh_per_run", "conventional_kwh", "driven_kwh", "kwh_per_train_km", "load_factor", "max_load_factor"), 2
+    ),
+    **dict.fromkeys(
+        ("unserved_kwh", "capacity_kwh", "start_kwh", "end_kwh", "mean_delay_s", "headway_error_s", "rms_error_s"), 1
+    ),
+    "payback_years": 1,
+}
+
+
+def digits_of(column: str) -> int:
+    return DIGITS.get(column, 1 if column.endswith("_pct") else 0)
+
+
+def is_text(column: str, values: "pd.Series[Any]") -> bool:
+    numbers_as_text = ("value", "baseline", "difference", "ci95")
+    return column not in numbers_as_text and not column.startswith("+") and (values.dtype.kind not in "iuf")
+
+
+def label_of(column: str, value: Any, words: Words, network: Network | None) -> Any:
+    """Stations by name, and linesim's own terms in the report's language. Anything else stays as it is."""
+    if column in STATION_COLUMNS and network is not None and value in network.stations:
+        return network.stations[value].name
+    return words.term(str(value)) if column in TERM_COLUMNS and value is not None else value
+
+
+def cell_text(column: str, value: Any, words: Words, network: Network | None = None) -> str:
+    value = label_of(column, value, words, network)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if column in CLOCK_COLUMNS:
+            return clock(float(value)).removesuffix(":00")
+        return words.number(
+            float(value), digits_of(column), signed=column.endswith(("_change_s", "offset_s", "difference_pct"))
+        )
+    return "–" if value is None else str(value)

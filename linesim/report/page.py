@@ -1,0 +1,76 @@
+"""A report as one HTML file that needs nothing else. Every report is made of these parts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.axes import Axes
+
+from linesim.model.network import Network
+from linesim.report.formats import cell_text, is_text
+from linesim.report.style import svg_of
+from linesim.report.words import Words
+from linesim.version import __version__
+
+
+@dataclass
+class Page:
+    words: Words
+    title: str
+    lead: str
+    network: Network | None = None  # to show stations by name
+    _blocks: list[dict[str, Any]] = field(default_factory=list)
+
+    def section(self, name: str) -> None:
+        self._add("section", name=name, text=self.words(f"heading.{name}"))
+
+    def subheading(self, name: str) -> None:
+        self._add("subheading", text=self.words(f"heading.{name}"))
+
+    def tiles(self, tiles: dict[str, tuple[str, str]]) -> None:
+        """A value and its label under each name."""
+        self._add("tiles", tiles=tiles)
+
+    def paragraph(self, text: str) -> None:
+        self._add("paragraph", text=text)
+
+    def points(self, plain: Sequence[str], alarming: Sequence[str] = ()) -> None:
+        self._add("points", plain=plain, alarming=alarming)
+
+    def code(self, text: str) -> None:
+        self._add("code", text=text)
+
+    def figure(self, caption: str, *axes: Axes) -> None:
+        self._add(
+            "figure", caption=caption, svgs=[svg_of(ax, f"f{len(self._blocks)}-{k}") for k, ax in enumerate(axes)]
+        )
+
+    def table(self, caption: str, table: pd.DataFrame, name: str = "") -> None:
+        columns = [str(column) for column in table.columns]
+        rows = [
+            [cell_text(c, value, self.words, self.network) for c, value in zip(columns, row, strict=True)]
+            for row in table.astype(object).to_numpy()
+        ]
+        texts = [is_text(column, table[column]) for column in columns]
+        self._add(
+            "table",
+            caption=caption,
+            name=name,
+            headings=[self.words.column(c) for c in columns],
+            rows=rows,
+            texts=texts,
+        )
+
+    def _add(self, kind: str, **parts: Any) -> None:
+        self._blocks.append({"kind": kind, **parts})
+
+    def html(self) -> bytes:
+        templates = Environment(
+            loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        )
+        footer = self.words("page.footer", version=__version__)
+        page = templates.get_template("page.html").render(page=self, blocks=self._blocks, footer=footer)
+        return page.encode(errors="replace")

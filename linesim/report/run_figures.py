@@ -1,0 +1,101 @@
+"""The plots of `profile`, `reproduce` and `converter`."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from linesim.driving.run import Run
+from linesim.power import converter
+from linesim.report.style import BLUE, GREEN, GREY, INK, ORANGE, RED, SERIES, legend, number_axis, plain, styled
+from linesim.report.train_figures import draw_phases
+from linesim.report.words import Words
+from linesim.studies.converter import STEP_A, ConverterStudy
+from linesim.studies.one_run import RunStudy
+from linesim.studies.reproduce import Reproduction
+from linesim.units import KMH, KWH
+
+WORDS = Words()
+
+
+@styled()
+def run_figure(study: RunStudy) -> Figure:
+    figure = Figure((7, 7), layout="constrained")
+    speed, height, energy = figure.subplots(3, height_ratios=(3, 1, 2.4))
+    run, profile = study.run, study.profile
+    figure.suptitle(f"{plain(run.section.name, 60)}: {study.document['strategy']}, {profile.running_time_s:.1f} s")
+    limit = speed.stairs(run.outline.limit_mps / KMH, run.outline.position_m, color=INK, linewidth=0.9, baseline=None)
+    legend(speed, {"limit": limit, **draw_phases(speed, profile, 0.0, 1.0, WORDS)}, 6)
+    speed.set_ylim(bottom=0)
+    altitude_m = np.array([run.section.altitude_m(at_m) for at_m in run.outline.position_m])
+    height.fill_between(run.outline.position_m, altitude_m, altitude_m.min() - 1, color=GREY, alpha=0.35, linewidth=0)
+    height.sharex(speed)
+    curve = study.curve.set_index("running_time_s")
+    lines = {
+        str(name).removesuffix("_kwh"): energy.plot(curve[name], color=colour)[0]
+        for name, colour in zip(curve, SERIES, strict=False)
+    }
+    (lines["this run"],) = energy.plot(profile.running_time_s, profile.traction_wheel_j / KWH, "o", color=INK)
+    legend(energy, lines)
+    number_axis(speed.yaxis, WORDS, "Speed (km/h)")
+    number_axis(height.yaxis, WORDS, "Altitude (m)", 3)
+    number_axis(height.xaxis, WORDS, "Distance (m)", 8)
+    number_axis(energy.yaxis, WORDS, WORDS("label.wheel"))
+    number_axis(energy.xaxis, WORDS, "Running time (s)", 8)
+    return figure
+
+
+@styled()
+def reproduction_figure(reproduction: Reproduction) -> Figure:
+    document, scenario = reproduction.document, reproduction.scenario
+    figure = Figure((9, 7), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=(1.3, 1))
+    titles = {"conventional_kwh": "Original", "optimal_kwh": "Fixed time", "relaxed_kwh": "About 1 s longer"}
+    rows = np.arange(len(document["sections"]))
+    styles = (("published", "|", INK, 13), ("stated", "o", ORANGE, 5), ("fitted", "o", BLUE, 5))
+    for ax, (case, title) in zip(top.subplots(1, 3, sharex=True, sharey=True), titles.items(), strict=True):
+        marks = {
+            name: ax.plot(document[name][case], rows, marker, color=colour, markersize=size)[0]
+            for name, marker, colour, size in styles
+        }
+        ax.set_yticks(rows, document["sections"])
+        ax.set(title=title, ylim=(len(rows) - 0.5, -0.5))
+        number_axis(ax.xaxis, WORDS, WORDS("label.wheel"))
+    top.legend(marks.values(), marks, loc="outside upper right", ncols=3)
+    ax, link = bottom.subplots(), scenario.network.links[0]
+    run = Run(scenario.train, link.section, top_speed_mps=link.top_speed_mps)
+    fixed_s, lines = document["running_time_s"][0], {}
+    cases = (
+        ("conventional", fixed_s, GREY),
+        ("optimal", fixed_s, BLUE),
+        ("optimal", document["published"]["relaxed_time_s"][0], GREEN),
+    )
+    for title, (strategy, time_s, colour) in zip(titles.values(), cases, strict=True):
+        profile = run.profile(strategy, time_s, scenario.driving)
+        (lines[title],) = ax.plot(profile.position_m, profile.speed_mps / KMH, color=colour)
+    number_axis(ax.yaxis, WORDS, "Speed (km/h)")
+    number_axis(ax.xaxis, WORDS, f"Distance (m) on {link.section.name}, stated train", 10)
+    legend(ax, lines)
+    return figure
+
+
+@styled()
+def converter_figure(study: ConverterStudy) -> Figure:
+    figure = Figure((7.5, 8), layout="constrained")
+    axes = figure.subplot_mosaic("ab;cc;dd;ee")
+    document = study.document
+    panels = (
+        ("a", study.current_step, 1e3, converter.CURRENT_A, "Bank current (A)", BLUE),
+        ("b", study.voltage_step, 1e3, converter.LINK_V, "Link voltage (V)", RED),
+        ("c", study.run, 1, converter.LINK_V, "Link voltage (V)", RED),
+        ("d", study.run, 1, converter.CURRENT_A, "Current into the bank (A)", BLUE),
+        ("e", study.run, 1, converter.BANK_V, "Bank voltage (V)", GREEN),
+    )
+    for name, record, per_s, column, label, colour in panels:
+        axes[name].plot(record[:, converter.TIME] * per_s, record[:, column], color=colour, linewidth=1.2)
+        number_axis(axes[name].yaxis, WORDS, label, 4)
+        number_axis(axes[name].xaxis, WORDS, "Time (s)" if per_s == 1 else "Time (ms)", 9 if per_s == 1 else 5)
+    reached_ms = document["current_loop"]["time_constant_ms"]
+    axes["a"].plot(reached_ms, STEP_A * (1 - np.exp(-1)), "o", color=INK)
+    axes["a"].set_title(f"Current step: 63% at {reached_ms:.3f} ms")
+    axes["b"].set_title(f"Voltage step: {document['voltage_loop']['overshoot_pct']:.1f}% overshoot")
+    axes["c"].set_title(f"Through the run {plain(document['run']['section'], 60)}")
+    return figure

@@ -1,0 +1,91 @@
+"""Figures of the studies that set many days side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from linesim.report.line_figures import bars
+from linesim.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    SERIES,
+    axes_for,
+    legend,
+    number_axis,
+    plain,
+    room_for,
+    styled,
+)
+from linesim.report.words import Words
+
+
+@styled()
+def against_first(
+    names: Sequence[str], values: Sequence[float], label: str, words: Words, marks: dict[str, float] | None = None
+) -> Axes:
+    """A bar for each case, with its change as a share of the first."""
+    names = [plain(name) for name in names]
+    ax = axes_for(None, 0.32 * len(names) + 0.1, room_for(names), 0.35 if marks else 0.1)
+    spans = [(float(row), 0.65, 0.0, value) for row, value in enumerate(values)]
+    bars(ax, spans[:1], GREY)
+    bars(ax, spans[1:], BLUE)
+    longest = max(*values, *(marks or {}).values(), 1e-9)
+    for row, value in enumerate(values):
+        change = f"  ({words.number(100 * (value / values[0] - 1), 1, signed=True)}%)" if row and values[0] else ""
+        ax.text(1.02 * longest, row, words.number(value) + change, va="center")
+    lines = {
+        name: ax.axvline(value, color=colour, linestyle="--", linewidth=1.3)
+        for (name, value), colour in zip((marks or {}).items(), (GREEN, RED), strict=False)
+    }
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlim=(min(0, *values), 1.55 * longest), ylim=(len(names) - 0.45, -0.55))
+    number_axis(ax.xaxis, words, label, 4)
+    ax.xaxis.grid(False)
+    if lines:
+        legend(ax, lines)
+    return ax
+
+
+@styled()
+def sweep_plot(runs: pd.DataFrame, keys: Sequence[str], words: Words) -> Axes:
+    """Grid import against the key with the most values, and a line for each case of the other keys."""
+    runs = runs[runs["error"] == ""]
+    across = max(keys, key=lambda key: runs[key].nunique()) if keys else "seed"
+    others = [key for key in keys if key != across]
+    numeric = pd.api.types.is_numeric_dtype(runs[across]) and not pd.api.types.is_bool_dtype(runs[across])
+    levels = list(dict.fromkeys(runs[across].astype(str)))
+    runs = runs.assign(_x=runs[across] if numeric else runs[across].astype(str).map(levels.index))
+    groups: list[tuple[Any, pd.DataFrame]] = (
+        list(runs.groupby(runs[others].astype(str).agg(", ".join, axis=1), sort=False)) if others else [("", runs)]
+    )
+    named = bool(others) and len(groups) <= len(SERIES)
+    slanted = not numeric and sum(map(len, levels)) > 45
+    ax = axes_for(None, 2.4, 0.9, 0.35 + 0.2 * -(-len(groups) // 3) if named else 0.15, 1.3 if slanted else 0.5)
+    handles = {}
+    for index, (case, group) in enumerate(groups):
+        colour = SERIES[index] if len(groups) <= len(SERIES) else INK
+        means = group.groupby("_x")["grid_import_kwh"].mean()
+        ax.plot(group["_x"], group["grid_import_kwh"], "o", color=colour, markersize=3.5, alpha=0.7)
+        (handles[plain(case, 22)],) = ax.plot(
+            means.index, means, color=colour, linewidth=1.3, linestyle="-" if numeric else ":"
+        )
+    number_axis(ax.yaxis, words, words.column("grid_import_kwh"))
+    if numeric:
+        number_axis(ax.xaxis, words, plain(across, 60), 7)
+    else:
+        ax.set_xticks(
+            np.arange(len(levels)),
+            [plain(level, 18) for level in levels],
+            rotation=60 if slanted else 0,
+            ha="right" if slanted else "center",
+        )
+        ax.set(xlabel=plain(across, 60), xlim=(-0.5, len(levels) - 0.5))
+    if named:
+        legend(ax, handles, 3, plain(", ".join(others), 60))
+    return ax

@@ -1,0 +1,145 @@
+"""One look for every figure. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from linesim.report.words import Words
+from linesim.units import MINUTE_S, clock
+
+BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+    "#F0E442",
+)
+INK, GREY, PALE = "#1d2733", "#6b7480", "#e3e7ec"
+SERIES = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, YELLOW)
+TRACK_COLOURS = {"up": BLUE, "down": ORANGE}
+REGIME_COLOURS = {"full power": RED, "partial power": ORANGE, "coast": GREEN, "partial brake": SKY, "full brake": BLUE}
+WIDTH_IN, FONT_PT = 6.0, 9.0
+CHARACTER_IN = 0.072  # a generous mean width at that size
+LONGEST_LABEL = 26
+CLOCK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)
+SETTINGS: Any = {
+    "font.size": FONT_PT,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlesize": FONT_PT,
+    "xtick.color": INK,
+    "ytick.color": INK,
+    "grid.color": PALE,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "linesim",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support"
+        )  # the browser has them
+        yield
+
+
+def plain(text: object, most: int = LONGEST_LABEL) -> str:
+    """Users' text as a label: shortened, and never read as mathematics."""
+    text = " ".join(str(text).split())
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+def room_for(labels: Sequence[str]) -> float:
+    return 0.2 + CHARACTER_IN * max(map(len, labels), default=0)
+
+
+def axes_for(
+    ax: Axes | None,
+    height_in: float,
+    left_in: float = 0.8,
+    top_in: float = 0.35,
+    bottom_in: float = 0.5,
+    right_in: float = 0.25,
+) -> Axes:
+    """The caller's axes, or new ones of this height. Fixed margins draw several times as fast as a layout engine."""
+    if ax is not None:
+        return ax
+    total_in = height_in + top_in + bottom_in
+    box = (left_in / WIDTH_IN, bottom_in / total_in, 1 - (left_in + right_in) / WIDTH_IN, height_in / total_in)
+    return Figure((WIDTH_IN, total_in)).add_axes(box)
+
+
+def legend(ax: Axes, entries: dict[str, Any], columns: int = 4, title: str | None = None) -> None:
+    """Above the axes, where it hides nothing."""
+    handles: list[Artist] = list(entries.values())
+    options: dict[str, Any] = {"borderaxespad": 0.2, "handlelength": 1.4, "columnspacing": 1.1, "handletextpad": 0.5}
+    ax.legend(
+        handles,
+        list(entries),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=columns,
+        title=title,
+        frameon=False,
+        **options,
+    )
+
+
+def number_axis(axis: Axis, words: Words, label: str, ticks: int = 5) -> None:
+    def formatted(value: float, _: int) -> str:
+        places = axis.get_majorticklocs()
+        return words.number(value, next((d for d in range(5) if all(abs(round(p, d) - p) < 1e-9 for p in places)), 5))
+
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(formatted))
+    axis.set_label_text(label)
+    axis.grid(True, color=PALE)
+
+
+def clock_axis(ax: Axes, words: Words, start_s: float, end_s: float, ticks: int = 7) -> None:
+    step_min = next(
+        (step for step in CLOCK_STEPS_MIN if (end_s - start_s) / step / MINUTE_S <= ticks), CLOCK_STEPS_MIN[-1]
+    )
+    ax.xaxis.set_major_locator(MultipleLocator(step_min * MINUTE_S))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s, seconds=False)))
+    ax.set(xlim=(start_s, end_s), xlabel=words("label.time"))
+
+
+def svg_of(ax: Axes, name: str) -> str:
+    """An element for a page. `name` keeps its ids apart from those of the page's other figures."""
+    text = io.StringIO()
+    assert isinstance(ax.figure, Figure)
+    with styled():
+        ax.figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = text.getvalue()
+    svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg)
+    return re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{name}-", tag[0]), svg)
+
+
+def png_of(figure: FigureBase) -> bytes:
+    data = io.BytesIO()
+    assert isinstance(figure, Figure)
+    with styled():
+        figure.savefig(data, format="png", dpi=150, metadata={"Software": None})
+    return data.getvalue()

@@ -1,0 +1,95 @@
+"""A day's tables that are made for reading: its ledger, its key figures and what it rests on."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from linesim.model.scenario import Scenario
+from linesim.power.ledger import SINKS, SOURCES
+from linesim.report.words import Words
+from linesim.results.result import Result
+from linesim.version import __version__
+
+SERVICE_FIGURES = (
+    "trips",
+    "train_km",
+    "empty_runs",
+    "empty_km",
+    "trains",
+    "mean_journey_s",
+    "punctuality_pct",
+    "mean_delay_s",
+    "max_delay_s",
+    "headway_error_s",
+    "signal_checks",
+    "unplanned_stops",
+    "min_separation_m",
+    "shortest_headway_s",
+)
+ALWAYS_LISTED = ("grid_import", "regenerated", "traction", "auxiliary", "braking_resistor")
+
+
+def ledger_table(result: Result, words: Words) -> pd.DataFrame:
+    energy, rows = result.summary["energy_kwh"], []
+    for side, names in (("in", SOURCES), ("out", SINKS)):
+        total = sum(energy[name] for name in names)
+        terms = [(name, energy[name]) for name in names if energy[name] or name in ALWAYS_LISTED]
+        rows += [
+            (words(f"label.{side}"), name, kwh, 100 * kwh / (total or 1))
+            for name, kwh in (*terms, (words("label.total"), total))
+        ]
+    return pd.DataFrame(rows, columns=["side", "term", "energy_kwh", "share_pct"])
+
+
+def regeneration_table(result: Result) -> pd.DataFrame:
+    energy = result.summary["energy_kwh"]
+    uses = {**result.summary["regeneration_kwh"], "braking_resistor": energy["braking_resistor"]}
+    rows = [
+        (name, kwh, 100 * kwh / energy["regenerated"])
+        for name, kwh in uses.items()
+        if kwh > 1e-3 and energy["regenerated"]
+    ]
+    return pd.DataFrame(rows, columns=["term", "energy_kwh", "share_pct"])
+
+
+def inputs_table(scenario: Scenario, words: Words) -> pd.DataFrame:
+    """Files go by their names alone, since a report is passed on."""
+    settings = scenario.settings
+    rows = {
+        "scenario": scenario.name,
+        "network": Path(settings["network"]).resolve().name,
+        "train": f"{scenario.train.name} ({Path(settings['train']).name})",
+        "timetable": Path(settings["timetable"]).name,
+        "strategy": words.term(scenario.driving.strategy),
+        "signalling": words.term(scenario.signalling.kind),
+        "supply": words.term(scenario.supply.model),
+        "step_s": f"{scenario.supply.step_s:g}",
+        "seed": str(scenario.seed),
+        "version": f"linesim {__version__}",
+    }
+    return pd.DataFrame([(words.column(name), value) for name, value in rows.items()], columns=["item", "setting"])
+
+
+def assumed_table(scenario: Scenario) -> pd.DataFrame:
+    return pd.DataFrame(list(scenario.assumed), columns=["source", "key", "assumed_value"])
+
+
+def toml_text(value: Any) -> str:
+    """As it is typed after `--set KEY=`."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f'"{name}" = {toml_text(entry)}' for name, entry in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_text, value)) + "]"
+    value = value.tolist() if hasattr(value, "tolist") else str(value) if isinstance(value, Path) else value
+    return toml_text(value) if isinstance(value, list) else tomli_w.dumps({"v": value})[4:-1]
+
+
+def command_for(verb: str, scenarios: list[Scenario], options: list[str], lang: str) -> str:
+    settings = [
+        part for key, value in scenarios[0].overrides.items() for part in ("--set", f"{key}={toml_text(value)}")
+    ]
+    language = ["--lang", lang] if lang != "en" else []
+    return shlex.join(["linesim", verb, *(scenario.source for scenario in scenarios), *settings, *options, *language])

@@ -1,0 +1,45 @@
+"""The reports' words and numbers, in each language."""
+
+import math
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from linesim.errors import InputError, suggestion
+
+LANGUAGES = ("en", "vi")
+SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+@cache
+def catalogue() -> dict[str, dict[str, list[str]]]:
+    """Each message in each of LANGUAGES, by group and name."""
+    return tomllib.loads((Path(__file__).parent / "messages.toml").read_text(encoding="utf-8"))
+
+
+class Words:
+    def __init__(self, lang: str = "en") -> None:
+        if lang not in LANGUAGES:
+            raise InputError(f"unknown language '{lang}'{suggestion(lang, LANGUAGES)}")
+        self.lang, self._index = lang, LANGUAGES.index(lang)
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        group, name = key.split(".", 1)
+        return catalogue()[group][name][self._index].format(**values)
+
+    def column(self, name: str) -> str:
+        """A table column's heading, with its unit. One that is not linesim's own, such as a swept key, stands as it is."""
+        return self(f"column.{name}") if name in catalogue()["column"] else name
+
+    def term(self, value: str) -> str:
+        """One of linesim's own values, such as `up` or `optimal`."""
+        return self(f"term.{value}") if value in catalogue()["term"] else value
+
+    def number(self, value: float | None, digits: int = 0, signed: bool = False) -> str:
+        if value is None or math.isnan(value):
+            return "–"
+        text = f"{value:{'+' if signed and round(value, digits) else ''}z,.{digits}f}".replace("-", "−").replace(
+            "inf", "∞"
+        )
+        return text.translate(SWAP_MARKS) if self.lang == "vi" else text

@@ -1,0 +1,83 @@
+"""One run looked at closely: its phases, and its energy against its running time."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from linesim.driving.profile import Profile
+from linesim.driving.run import STRATEGIES, Run
+from linesim.errors import InputError, suggestion
+from linesim.inputs.names import StationNames
+from linesim.inputs.running_times import DEFAULT_SUPPLEMENT_PCT, RunningTimes
+from linesim.inputs.train_file import read_train
+from linesim.inputs.ttobench import read_ttobench
+from linesim.model.scenario import Driving, Scenario
+from linesim.operations.plans import Plans
+from linesim.units import KMH, KWH
+
+
+@dataclass(frozen=True)
+class RunStudy:
+    run: Run
+    profile: Profile
+    document: dict[str, Any]
+    curve: pd.DataFrame  # traction energy by strategy, against running time
+
+
+def scenario_run(scenario: Scenario, origin: str | None, destination: str | None) -> tuple[Run, float]:
+    """A run and its planned time. It is from the first station, and to the next one up the line, unless told."""
+    network, names = scenario.network, StationNames(scenario.network.stations.values())
+    start = names.id_of(origin) if origin else next(iter(network.stations))
+    end = names.id_of(destination) if destination else max(network.graph[start], key=network.position_m.__getitem__)
+    if start == end:
+        raise InputError(f"--from and --to are both '{start}'")
+    plans = Plans(scenario)
+    for trip in scenario.timetable:
+        for index in range(len(trip.stations) - 1):
+            if trip.stations[index : index + 2] == (start, end):
+                return plans.planned(trip, index)[0], trip.running_times_s[index]
+    run = plans.run(plans.pattern((start, end)), 0, scenario.operations.load_factor)
+    return run, RunningTimes(network, run.train).planned_s(network.path(start, end), None)
+
+
+def track_run(track: Path, train: Path, stop: int) -> tuple[Run, float]:
+    sections = read_ttobench(track)
+    if not 0 <= stop < len(sections):
+        raise InputError(f"{track}: --stop is {stop}, and its runs leave stops 0 to {len(sections) - 1}")
+    run = Run(read_train(train), sections[stop])
+    return run, run.min_time_s * (1 + DEFAULT_SUPPLEMENT_PCT / 100)
+
+
+def study_run(run: Run, running_time_s: float, strategy: str, driving: Driving) -> RunStudy:
+    if strategy not in STRATEGIES:
+        raise InputError(f"unknown strategy '{strategy}'{suggestion(strategy, STRATEGIES)}")
+    if not 0 <= driving.regen_credit <= 1:
+        raise InputError(f"--regen-credit is {driving.regen_credit:g}; it must be between 0 and 1")
+    profile = run.profile(strategy, running_time_s, driving)
+    spare_s = max(0.45 * run.min_time_s, 1.2 * (running_time_s - run.min_time_s))
+    times_s = run.min_time_s + spare_s * np.linspace(0, 1, 25) ** 2
+    curve = pd.DataFrame({"running_time_s": times_s})
+    for name in (name for name in STRATEGIES if name != "flat-out"):
+        curve[f"{name}_kwh"] = [run.profile(name, time_s, driving).traction_wheel_j / KWH for time_s in times_s]
+    document = {
+        "section": run.section.name,
+        "strategy": strategy,
+        "length_m": run.section.length_m,
+        "min_time_s": run.min_time_s,
+        "running_time_s": profile.running_time_s,
+        "top_speed_kmh": float(profile.speed_mps.max()) / KMH,
+        "traction_wheel_kwh": profile.traction_wheel_j / KWH,
+        "braking_wheel_kwh": profile.braking_wheel_j / KWH,
+        "lambda_kwh_per_s": None if profile.marginal_w is None else profile.marginal_w / KWH,
+        "phases": [
+            {
+                name.replace("_mps", "_kmh"): value / KMH if name.endswith("_mps") else value
+                for name, value in phase._asdict().items()
+            }
+            for phase in profile.phases
+        ],
+    }
+    return RunStudy(run, profile, document, curve)

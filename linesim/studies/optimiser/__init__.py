@@ -1,0 +1,1 @@
+"""Retiming a timetable so that it takes less from the grid."""

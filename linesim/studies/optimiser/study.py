@@ -1,0 +1,165 @@
+"""The optimiser's stages, each kept only if a whole simulated day bears it out."""
+
+from dataclasses import dataclass, replace
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from linesim.driving.runs import Runs
+from linesim.errors import InputError, suggestion
+from linesim.folders import Files, publish
+from linesim.inputs.scenario_file import load
+from linesim.inputs.writing import scenario_files
+from linesim.model.scenario import Scenario
+from linesim.model.timetable import Timetable
+from linesim.operations.plans import Plans
+from linesim.results.result import Result
+from linesim.simulation import simulate, simulate_with
+from linesim.studies.batch import Progress, figures_of
+from linesim.studies.optimiser.cycle import OBJECTIVES, Cycles
+from linesim.studies.optimiser.periods import Planner, Retiming
+from linesim.studies.optimiser.search import OFFSET_EFFORT, TUNING_EFFORT, Search
+from linesim.studies.optimiser.trade import time_for_energy
+
+MEASURES = dict(zip(OBJECTIVES, ("net_grid_kwh", "cost", "demand_15min_kw", "peak_kw"), strict=True))
+COLUMNS = ("grid_import_kwh", *MEASURES.values(), "traction_wheel_kwh", "braking_reused_pct", "trains", "max_delay_s")
+OFFSETS_AVERAGED = 12
+MOST_EXTRA_SECONDS = 30
+DAY_EFFORT = 8e5  # of one simulated day, for the progress bar
+
+
+@dataclass(frozen=True)
+class Optimised:
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    files: Files  # a scenario that runs on its own
+    result: Result  # of those files, read and simulated afresh
+
+
+class _Study:
+    def __init__(self, scenario: Scenario, objective: str, extra_trains: int, progress: Progress) -> None:
+        self.scenario = replace(scenario, driving=replace(scenario.driving, strategy="optimal"))
+        self.runs, self.measure = Runs(scenario.network), MEASURES[objective]
+        self._progress, self._effort = progress, 0.0
+        self.conventional = replace(scenario, driving=replace(scenario.driving, strategy="conventional", rules=()))
+        self.planner = Planner(Plans(self.scenario, self.runs), scenario.timetable)
+        self.retimings = [Retiming() for _ in self.planner.periods]
+        self.start = self.best = self._calm_day(self.retimings)
+        trains = self.start.summary["service"]["trains"]
+        self.most_trains = max(min(trains + extra_trains, scenario.operations.fleet or trains + extra_trains), trains)
+        sections = self.start.tables["sections"]
+        load_factor = round(float((sections["load_factor"] * sections["runs"]).sum() / sections["runs"].sum()), 2)
+        self.search = Search(self.planner, Cycles(self.planner, objective, load_factor), self.tick)
+
+    def tick(self, effort: float) -> None:
+        self._effort += effort
+        total = OFFSET_EFFORT + TUNING_EFFORT + (OFFSETS_AVERAGED + 6) * DAY_EFFORT
+        self._progress(min(int(100 * self._effort / total), 99), 100)
+
+    def day(self, scenario: Scenario, timetable: Timetable) -> Result:
+        self.tick(DAY_EFFORT)
+        return simulate_with(replace(scenario, timetable=timetable), self.runs)
+
+    def _calm_day(self, retimings: list[Retiming]) -> Result:
+        calm = replace(self.scenario.disturbances, dwell_sd_s=0.0, holds=(), speed_limits=())
+        return self.day(replace(self.scenario, disturbances=calm), self.planner.timetable(retimings))
+
+    def keep_if_better(self, retimings: list[Retiming]) -> bool:
+        """It must also need no more trains than are allowed, run no later, and starve no train more."""
+        if retimings == self.retimings:
+            return False
+        try:
+            day = self._calm_day(retimings)
+        except InputError:  # it deadlocks
+            return False
+        new, best, start = figures_of(day), figures_of(self.best), figures_of(self.start)
+        late_s = [result.summary["service"]["mean_delay_s"] for result in (day, self.start)]
+        punctual = new["max_delay_s"] <= 1.1 * start["max_delay_s"] + 0.5 and late_s[0] <= 1.1 * late_s[1] + 0.05
+        fed = new["unserved_kwh"] <= start["unserved_kwh"] + 1e-4 * start["grid_import_kwh"]
+        if new[self.measure] < best[self.measure] and new["trains"] <= self.most_trains and punctual and fed:
+            self.retimings, self.best = retimings, day
+            return True
+        return False
+
+    def as_given(self) -> Result:
+        """The best day so far, under the scenario's own disturbances."""
+        if self.best.scenario.disturbances == self.scenario.disturbances:
+            return self.best
+        return self.day(self.scenario, self.best.scenario.timetable)
+
+    def mean_over_offsets_kwh(self) -> float:
+        """Of conventional driving, with the offset of each period at even shares of its headway."""
+        days = []
+        for share in range(OFFSETS_AVERAGED):
+            retimings = [
+                Retiming(round(period.headway_s * (share + 0.5) / OFFSETS_AVERAGED)) for period in self.planner.periods
+            ]
+            days.append(
+                self.day(self.conventional, self.planner.timetable(retimings)).summary["totals"]["net_grid_kwh"]
+            )
+        return float(sum(days) / len(days))
+
+
+def optimise(
+    scenario: Scenario, objective: str, extra_trains: int, extra_seconds: int, progress: Progress
+) -> Optimised:
+    if objective not in OBJECTIVES:
+        raise InputError(f"unknown objective '{objective}'{suggestion(objective, OBJECTIVES)}")
+    if extra_trains < 0 or not 0 <= extra_seconds <= MOST_EXTRA_SECONDS:
+        raise InputError(f"extra trains cannot be negative, and extra seconds go from 0 to {MOST_EXTRA_SECONDS}")
+    study = _Study(scenario, objective, extra_trains, progress)
+    days = {"conventional": study.day(study.conventional, scenario.timetable), "driving": study.as_given()}
+    study.keep_if_better(study.search.split())
+    days["split"] = study.as_given()
+    for most_trains, furthest_s in ((study.most_trains, inf), (study.most_trains - 1, inf), (0, inf), (0, 60), (0, 20)):
+        if study.keep_if_better(study.search.offsets(study.retimings, most_trains, furthest_s)):
+            break
+    days["offset"] = study.as_given()
+    study.keep_if_better(study.search.tune(study.retimings, scenario.seed))
+
+    optimised = replace(study.scenario, name=f"{scenario.name}, optimised", timetable=study.best.scenario.timetable)
+    files = scenario_files(optimised, "Written by `linesim optimise`.")
+    with TemporaryDirectory() as folder:
+        publish(Path(folder), files)
+        result = days["dwells"] = simulate(load(Path(folder, "scenario.toml")))
+
+    steps = pd.DataFrame([{"step": step, **figures_of(day)} for step, day in days.items()])[["step", *COLUMNS]]
+    steps["saving_pct"] = 100 * (1 - steps[study.measure] / steps[study.measure].iloc[0])
+    tables = {"steps": steps, **_retiming_tables(study.planner, study.retimings)}
+    if extra_seconds:
+        tables |= time_for_energy(
+            days["driving"], extra_seconds, lambda timetable: study.day(study.scenario, timetable)
+        )
+    energy, net_kwh = result.summary["energy_kwh"], result.summary["totals"]["net_grid_kwh"]
+    mean_kwh = study.mean_over_offsets_kwh()
+    summary = {
+        "objective": objective,
+        "measure": study.measure,
+        "baseline": f"conventional driving on the timetable of {scenario.name}",
+        "baseline_kwh": float(steps["net_grid_kwh"].iloc[0]),
+        "optimised_kwh": net_kwh,
+        "saving_pct": float(steps["saving_pct"].iloc[-1]),
+        "mean_over_offsets_kwh": mean_kwh,
+        "saving_against_mean_pct": 100 * (1 - net_kwh / mean_kwh),
+        "lossless_floor_kwh": energy["traction"] + energy["auxiliary"] - energy["regenerated"],
+        "warnings": result.summary["warnings"],
+    }
+    progress(100, 100)
+    return Optimised(summary, tables, files, result)
+
+
+def _retiming_tables(planner: Planner, retimings: list[Retiming]) -> dict[str, pd.DataFrame]:
+    periods, changes = [], []
+    for period, retiming in zip(planner.periods, retimings, strict=True):
+        start_s = period.trips[0].start_s
+        periods.append((start_s, period.trips[-1].start_s, len(period.trips), period.headway_s, retiming.offset_s))
+        for segment, seconds in retiming.changes.items():
+            pairs = zip(segment, segment[1:], seconds[::2], (*seconds[1::2], 0), strict=False)
+            changes += [(start_s, *row) for row in pairs]
+    return {
+        "periods": pd.DataFrame(periods, columns=["start_s", "last_departure_s", "trips", "headway_s", "offset_s"]),
+        "changes": pd.DataFrame(changes, columns=["start_s", "from", "to", "run_change_s", "dwell_change_s"]),
+    }

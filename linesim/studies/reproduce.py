@@ -1,0 +1,145 @@
+"""The papers' tables, computed again for the stated train and for one with two fitted rates."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from linesim.arrays import Floats
+from linesim.driving.allocation import equal_marginal_times_s
+from linesim.driving.phase_integrals import PhaseIntegrals
+from linesim.driving.run import Run
+from linesim.inputs.bundled import data_folder
+from linesim.inputs.scenario_file import load
+from linesim.inputs.scenario_schema import OnboardKeys
+from linesim.inputs.supply_keys import bank_of
+from linesim.model.scenario import Scenario
+from linesim.model.supply import Bank
+from linesim.model.train import Train
+from linesim.power.loads import run_loads
+from linesim.power.onboard import run_banks
+from linesim.units import KMH, KWH
+
+PAPER_CHARGE_W, PAPER_DISCHARGE_W = 447e3, 225e3
+AMPLE_MODULES = 60  # enough that only those two powers limit the bank
+STEP_S = 0.1
+CASES = ("conventional_kwh", "optimal_kwh", "relaxed_kwh")
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    scenario: Scenario
+    document: dict[str, Any]
+
+
+def reproduce() -> Reproduction:
+    scenario = load(data_folder() / "scenarios" / "weekday.toml")
+    papers = pd.read_csv(data_folder() / "network" / "hanoi-2a" / "papers.csv")
+    links, stated = scenario.network.links, scenario.train
+    times_s = [link.run_time_s or 0.0 for link in links]
+    runs = [Run(stated, link.section) for link in links]
+    split_s = equal_marginal_times_s(runs, sum(times_s), scenario.driving)
+    split_j = sum(
+        run.profile("optimal", t, scenario.driving).traction_wheel_j for run, t in zip(runs, split_s, strict=True)
+    )
+    document = {
+        "sections": [link.section.name for link in links],
+        "running_time_s": times_s,
+        "published": {name: papers[name].tolist() for name in papers.columns[2:-1]},
+        "stated": _cases(scenario, stated, papers),
+        "fitted": _cases(scenario, _fitted(scenario, papers), papers),
+        "equal_lambda": {"running_time_s": split_s, "total_kwh": split_j / KWH},
+        "supercapacitor": _supercapacitors(scenario, papers),
+    }
+    return Reproduction(scenario, document)
+
+
+def _cases(scenario: Scenario, train: Train, papers: pd.DataFrame) -> dict[str, Any]:
+    method, links = PhaseIntegrals(train), scenario.network.links
+    fixed = [method.solve(link.section.length_m, link.run_time_s or 0.0) for link in links]
+    relaxed = [method.solve(link.section.length_m, t) for link, t in zip(links, papers["relaxed_time_s"], strict=True)]
+    conventional = [
+        Run(train, link.section, top_speed_mps=link.top_speed_mps).profile(
+            "conventional", link.run_time_s or 0.0, scenario.driving
+        )
+        for link in links
+    ]
+    return {
+        "acceleration_mps2": train.traction.forces_n[0] / train.mass_kg,
+        "braking_mps2": train.electric_brake.forces_n[0] / train.mass_kg,
+        "conventional_kwh": [profile.traction_wheel_j / KWH for profile in conventional],
+        "optimal_kwh": [run.traction_wheel_j / KWH for run in fixed],
+        "relaxed_kwh": [run.traction_wheel_j / KWH for run in relaxed],
+        "optimal_top_speed_kmh": [run.top_speed_mps / KMH for run in fixed],
+        "optimal_braking_speed_kmh": [run.braking_speed_mps / KMH for run in fixed],
+        **{
+            f"{name}_s": [run.times_s[at] for run in fixed]
+            for at, name in enumerate(("power", "hold", "coast", "brake"))
+        },
+        "coast_from_m": [run.switches_m[1] for run in fixed],
+        "brake_from_m": [run.switches_m[2] for run in fixed],
+        "lambda_kwh_per_s": [run.marginal_w / KWH for run in fixed],
+    }
+
+
+def _fitted(scenario: Scenario, papers: pd.DataFrame) -> Train:
+    """The two rates that best give the published optimal energies and top speeds. Nothing else is fitted."""
+    stated, trusted = scenario.train, (papers["fit_top_speed"] == "yes").to_numpy()
+
+    def scaled(factors: Floats) -> Train:
+        return replace(
+            stated, traction=stated.traction.scaled(factors[0]), electric_brake=stated.electric_brake.scaled(factors[1])
+        )
+
+    def misfit(factors: Floats) -> Floats:
+        method = PhaseIntegrals(scaled(factors))
+        runs = [method.solve(link.section.length_m, link.run_time_s or 0.0) for link in scenario.network.links]
+        energies = np.array([run.traction_wheel_j / KWH for run in runs]) / papers["optimal_kwh"].to_numpy()
+        speeds = np.array([run.top_speed_mps / KMH for run in runs]) / papers["optimal_top_speed_kmh"].to_numpy()
+        return np.concatenate((energies, speeds[trusted])) - 1
+
+    return scaled(least_squares(misfit, [1.0, 1.0], bounds=(0.8, 1.5), diff_step=1e-4).x)
+
+
+def _supercapacitors(scenario: Scenario, papers: pd.DataFrame) -> dict[str, Any]:
+    """At the wheel, as the paper counts: no drive losses or auxiliaries. The bank's own losses and mass are in."""
+    lossless = replace(scenario.train, traction_efficiency=1.0, braking_efficiency=1.0, auxiliary_w=0.0)
+
+    def net_kwh(bank: Bank | None, most_in_w: float = np.inf, most_out_w: float = np.inf) -> Floats:
+        train = lossless.loaded(1.0, bank.mass_kg if bank else 0.0)
+        profiles = [
+            Run(train, link.section).profile("optimal", link.run_time_s or 0.0, scenario.driving)
+            for link in scenario.network.links
+        ]
+        net_j, voltage_v = (
+            [profile.traction_wheel_j for profile in profiles] * 2,
+            np.array([bank.min_v if bank else 0.0]),
+        )
+        for index, loads in enumerate([run_loads(profile, STEP_S) for profile in profiles] * 2 if bank else []):
+            assert bank is not None
+            capped = loads._replace(
+                traction_w=np.minimum(loads.traction_w, most_out_w),
+                regenerated_w=np.minimum(loads.regenerated_w, most_in_w),
+            )
+            flow = run_banks(bank, capped, voltage_v, STEP_S)
+            net_j[index], voltage_v = net_j[index] + np.minimum(flow.link_w, 0).sum() * STEP_S, flow.voltage_v[-1]
+        return np.array(net_j[len(profiles) :]) / KWH  # the second trip starts with what the first left
+
+    def string_of(modules: int) -> Bank:
+        return bank_of(OnboardKeys(series=modules, parallel=1))
+
+    without = net_kwh(None)
+    published_saving_kwh = float((papers["optimal_kwh"] - papers["supercapacitor_kwh"]).sum())
+    trials = {modules: net_kwh(string_of(modules)) for modules in range(1, 25)}
+    modules = min(trials, key=lambda count: abs((without - trials[count]).sum() - published_saving_kwh))
+    ample = replace(string_of(AMPLE_MODULES), mass_kg=0.0)
+    return {
+        "published_saving_kwh": published_saving_kwh,
+        "without_kwh": without.tolist(),
+        "at_stated_powers_kwh": net_kwh(ample, PAPER_CHARGE_W, PAPER_DISCHARGE_W).tolist(),
+        "matching_modules": modules,
+        "matching_bank_usable_kwh": string_of(modules).usable_j / KWH,
+        "matching_bank_kwh": trials[modules].tolist(),
+    }
