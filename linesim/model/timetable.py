@@ -1,6 +1,8 @@
 """The day's planned trips."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from statistics import median_high
 
 
 @dataclass(frozen=True)
@@ -47,3 +49,16 @@ class Trip:
 
 
 Timetable = tuple[Trip, ...]  # in order of departure
+
+
+def typical_trips(timetable: Timetable, most: int) -> list[Trip]:
+    """One for each of the commonest stopping patterns, with the median of each running time and dwell."""
+    by_stops = defaultdict(list)
+    for trip in timetable:
+        by_stops[trip.stations].append(trip)
+    typical = []
+    for trips in sorted(by_stops.values(), key=lambda trips: -len(trips))[:most]:
+        running_times_s = tuple(map(median_high, zip(*(trip.running_times_s for trip in trips), strict=True)))
+        dwells_s = tuple(map(median_high, zip(*(trip.dwells_s for trip in trips), strict=True)))
+        typical.append(trips[len(trips) // 2].retimed(trips[len(trips) // 2].start_s, running_times_s, dwells_s))
+    return typical

@@ -1,6 +1,5 @@
 """The shortest headway at which no train has to brake for the one ahead, by blocking times."""
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
@@ -11,7 +10,7 @@ import numpy as np
 from linesim.driving.profile import Profile
 from linesim.driving.replan import braking_curve
 from linesim.driving.run import Run
-from linesim.model.timetable import Trip
+from linesim.model.timetable import Trip, typical_trips
 from linesim.operations.blocks import RESUME_M, Blocks
 from linesim.operations.plans import Plans
 
@@ -29,17 +28,16 @@ class Capacity(NamedTuple):
 
 
 def capacity_of(plans: Plans) -> Capacity:
-    """For trains with the same stops and times, taken over the commonest stopping patterns."""
+    """For trains with the same stops and times, taken over the commonest stopping patterns and their usual times."""
 
     @cache
     def brakes_at_s(run: Run, profile: Profile, stop_m: float) -> float:
         return profile.time_at(braking_curve(run, profile, stop_m)[0].item(0)) if stop_m > 1e-3 else 0.0
 
     scenario = plans.scenario
-    samples = {trip.stations: trip for trip in reversed(scenario.timetable)}
     on_line, at_termini = [], []
-    for stops, _ in Counter(trip.stations for trip in scenario.timetable).most_common(MOST_PATTERNS):
-        trip, pattern = samples[stops], plans.pattern(stops)
+    for trip in typical_trips(scenario.timetable, MOST_PATTERNS):
+        stops, pattern = trip.stations, plans.pattern(trip.stations)
         blocks = Blocks(scenario, pattern.route)
         for index, (start_m, end_m) in enumerate(pairwise(pattern.stops_m)):
             run, profile = plans.planned(trip, index)

@@ -13,6 +13,7 @@ from linesim.kernel import kernel
 from linesim.model.train import Train
 
 NOT_FED = -1
+COASTING_N = 10.0  # a smaller force is rounding
 SLIVER = 1e-9  # of a step
 
 
@@ -25,6 +26,8 @@ class Loads(NamedTuple):
     lane: Ints  # at mid-step, or NOT_FED
     offset_m: Floats  # along the lane
     speed_mps: Floats
+    powering_share: Floats  # of the step
+    regenerating_share: Floats
 
 
 def sample_loads(
@@ -50,9 +53,7 @@ def sample_loads(
         -1, 3
     )
     shape = (steps, len(columns))
-    loads = Loads(
-        np.zeros(shape), np.zeros(shape), np.zeros(shape), np.full(shape, NOT_FED), np.zeros(shape), np.zeros(shape)
-    )
+    loads = Loads._make(np.zeros((len(Loads._fields), *shape)))._replace(lane=np.full(shape, NOT_FED))
     routes = (np.array(lanes, dtype=np.int64), np.array(lane_ends_m))
     _sample(
         places,
@@ -119,14 +120,16 @@ def _sample(
                     early, late = max(since, began) - began, min(until, ends) - began
                     near, far = knots[2, i] + rise * early, knots[2, i] + rise * late
                     covered = (near + far) / 2 * (late - early)
+                    share = (late - early) / step
                     if knots[3, i] >= 0:
                         loads.traction_w[row, column] += knots[3, i] * covered / step
+                        loads.powering_share[row, column] += share if knots[3, i] > COASTING_N else 0.0
                     elif max(near, far) > regen_min_speed:
                         if min(near, far) < regen_min_speed:
-                            covered = (max(near, far) * max(near, far) - regen_min_speed * regen_min_speed) / abs(
-                                2 * rise
-                            )
+                            share = (max(near, far) - regen_min_speed) / abs(rise) / step
+                            covered = (max(near, far) + regen_min_speed) / 2 * share * step
                         loads.regenerated_w[row, column] -= knots[3, i] * covered / step
+                        loads.regenerating_share[row, column] += share if knots[3, i] < -COASTING_N else 0.0
                     if began <= seen <= ends:
                         speed = knots[2, i] + rise * (seen - began)
                         position = knots[1, i] + (knots[2, i] + speed) / 2 * (seen - began)

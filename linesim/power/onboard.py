@@ -21,8 +21,10 @@ class BankFlow(NamedTuple):
 
 def run_banks(bank: Bank, loads: Loads, start_v: Floats, step_s: float, regeneration: bool = True) -> BankFlow:
     """Each bank takes what its train's auxiliaries leave of the braking power, and gives it back for traction."""
-    surplus_w = loads.regenerated_w * regeneration - loads.auxiliary_w - loads.traction_w
-    wanted_w = np.clip(surplus_w, -np.minimum(loads.traction_w, bank.converter_w), bank.converter_w)
+    surplus_w = (loads.regenerated_w - loads.auxiliary_w * loads.regenerating_share) * regeneration - loads.traction_w
+    # Its limits bind for only that part of a step in which the motors work.
+    share = np.where(surplus_w > 0, loads.regenerating_share, loads.powering_share)
+    wanted_w = np.clip(np.maximum(surplus_w, -loads.traction_w) / np.maximum(share, 1e-6), -bank.converter_w, bank.converter_w)
     flow = BankFlow(*(np.zeros_like(wanted_w) for _ in range(3)))
     limits = (
         bank.capacitance_f,
@@ -32,34 +34,27 @@ def run_banks(bank: Bank, loads: Loads, start_v: Floats, step_s: float, regenera
         bank.max_current_a,
         bank.converter_efficiency,
     )
-    _run(wanted_w, start_v, np.array(limits, dtype=float), float(step_s), flow)
+    _run(wanted_w, share, start_v, tuple(map(float, limits)), float(step_s), flow)
     return flow
 
 
 @kernel
-def _run(wanted: Floats, start: Floats, limits: Floats, step: float, flow: BankFlow) -> None:
-    capacitance, resistance, lowest, highest, most_current, efficiency = (
-        limits[0],
-        limits[1],
-        limits[2],
-        limits[3],
-        limits[4],
-        limits[5],
-    )
-    # At a steady current i the terminals stand, on average over the step, at voltage + slope i.
-    slope = resistance + step / (2 * capacitance)
+def _run(wanted: Floats, share: Floats, start: Floats, limits: tuple[float, ...], step: float, flow: BankFlow) -> None:
+    capacitance, resistance, lowest, highest, most_current, efficiency = limits
     for column in range(len(start)):
         voltage = start[column]
         for row in range(len(wanted)):
-            gain = efficiency if wanted[row, column] > 0 else 1 / efficiency
-            power = max(wanted[row, column] * gain, -voltage * voltage / (4 * slope))
-            current = 2 * power / (voltage + math.sqrt(max(voltage * voltage + 4 * slope * power, 0.0)))
-            current = min(max(current, -most_current), most_current)
-            current = min(
-                max(current, (lowest - voltage) * capacitance / step), (highest - voltage) * capacitance / step
-            )
-            power = (voltage + slope * current) * current
-            voltage += current * step / capacitance
-            flow.link_w[row, column] = power / gain
-            flow.loss_w[row, column] = resistance * current * current + power * (1 / gain - 1)
+            if share[row, column] > 1e-6:
+                # At a steady current i the terminals stand, on average, at voltage + slope i.
+                volts_per_amp = share[row, column] * step / capacitance
+                slope = resistance + volts_per_amp / 2
+                gain = efficiency if wanted[row, column] > 0 else 1 / efficiency
+                power = max(wanted[row, column] * gain, -voltage * voltage / (4 * slope))
+                current = 2 * power / (voltage + math.sqrt(max(voltage * voltage + 4 * slope * power, 0.0)))
+                current = min(max(current, -most_current), most_current)
+                current = min(max(current, (lowest - voltage) / volts_per_amp), (highest - voltage) / volts_per_amp)
+                power = (voltage + slope * current) * current
+                voltage += current * volts_per_amp
+                flow.link_w[row, column] = share[row, column] * power / gain
+                flow.loss_w[row, column] = share[row, column] * (resistance * current * current + power * (1 / gain - 1))
             flow.voltage_v[row, column] = voltage

@@ -95,7 +95,8 @@ def _where(page: Page, result: Result) -> None:
         page.figure(words("caption.voltage"), line_figures.voltage_envelope(result, lang=words.lang))
     if "unserved" in result.tables:
         page.table(words("caption.unserved"), result.tables["unserved"].nlargest(8, "unserved_kwh"))
-    page.figure(words("caption.sections"), line_figures.energy_by_section(result, lang=words.lang))
+    first = next(iter(result.scenario.network.stations.values())).name
+    page.figure(words("caption.sections", first=first), line_figures.energy_by_section(result, lang=words.lang))
 
 
 def _trains(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame) -> None:

@@ -86,8 +86,10 @@ def energy_flow(result: Result, ax: Axes | None = None, *, lang: str = "en") -> 
             )
             if name == "regenerated":
                 burnt_from = (x + BAR, top + through)
-                reused = f"{words.term('reused')}\n{words.number(energy[name] - burnt)}"
-                ax.text(NODE_X[1] - 0.012, middle_y + through, reused, ha="right", va="bottom", fontsize=8)
+                reused = f"{words.term('reused')} {words.number(energy[name] - burnt)}"
+                box = {"facecolor": "white", "edgecolor": GREEN, "linewidth": 0.6, "boxstyle": "round,pad=0.2"}
+                at = ((x + BAR + NODE_X[1]) / 2, (top + middle_y + through) / 2)
+                ax.text(*at, reused, ha="center", va="center", fontsize=8, bbox=box)
             if name == "braking_resistor":
                 _ribbon(ax, burnt_from, (x, top), height, colour)
             y, middle_y = y + room + (0.02 if side else 0.1), middle_y + through

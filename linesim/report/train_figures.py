@@ -154,5 +154,5 @@ def draw_legs(result: Result, legs: list[Leg], first_run: int, ax: Axes | None, 
     number_axis(ax.yaxis, words, words("label.speed"))
     number_axis(ax.xaxis, words, words("label.distance"), 8)
     ax.xaxis.grid(False)
-    legend(ax, handles, 3)
+    legend(ax, handles, 4 if len(handles) == 4 else 3)
     return ax

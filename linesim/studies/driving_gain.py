@@ -1,12 +1,12 @@
 """The commonest trip as it is driven, against conventional driving in the same times."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import pandas as pd
 
 from linesim.driving.profile import Profile
 from linesim.model.scenario import Scenario
+from linesim.model.timetable import typical_trips
 from linesim.operations.plans import Plans
 from linesim.units import KWH
 
@@ -20,11 +20,8 @@ class Leg(NamedTuple):
 
 def typical_legs(scenario: Scenario) -> list[Leg]:
     plans = Plans(scenario)
-    shapes = [(trip.stations, trip.running_times_s) for trip in scenario.timetable]
-    stops = Counter(stops for stops, _ in shapes).most_common(1)[0][0]
-    trip = scenario.timetable[
-        shapes.index(Counter(shape for shape in shapes if shape[0] == stops).most_common(1)[0][0])
-    ]
+    (trip,) = typical_trips(scenario.timetable, 1)
+    stops = trip.stations
     legs = []
     for index, running_time_s in enumerate(trip.running_times_s):
         run, driven = plans.planned(trip, index)

@@ -41,7 +41,7 @@ class Cycles:
         movement = Movement(0, pattern.route, pattern.stops_m[index], profile, 0.0)
         loads = sample_loads([movement], {0: 0}, self._scenario.train, 0.0, 1.0, running_time_s + 1)
         rows = np.array([values[:, 0] for values in loads], dtype=float)
-        rows[:2, -1] = 0.0
+        rows[:2, -1] = rows[-2:, -1] = 0.0  # the motors are off
         return rows
 
     def judge(self, period: Period, retiming: Retiming) -> tuple[float, float]:
