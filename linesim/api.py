@@ -16,7 +16,7 @@ from linesim.report.files import csv_files, day_files, json_text
 from linesim.report.tables import command_for, toml_text
 from linesim.report.words import Words
 from linesim.results.result import Result
-from linesim.studies.batch import Progress, no_progress
+from linesim.studies.batch import Progress, check_jobs, no_progress
 
 Source = str | Path | Scenario
 Folder = str | Path | None
@@ -78,6 +78,7 @@ def sweep(
     from linesim.studies.sweep import JOURNAL, Sweep
 
     words, loaded = Words(lang), _loaded(scenario)
+    check_jobs(jobs)
     grid = Sweep(loaded, vary, seeds)
     if out is None:
         return grid.run(jobs, dask, None, progress)

@@ -23,12 +23,15 @@ def kernel(function: Function) -> Function:
     # numba watches only the kernel's own file, and would keep stale code for a helper in a file beside it.
     function.__qualname__ += "_" + _stamp(os.path.dirname(function.__code__.co_filename))
     try:
-        return cast(Function, numba.njit(function, cache=True, error_model="numpy", nogil=True))
+        return cast(Function, numba.njit(function, cache=True, error_model="numpy", no_cfunc_wrapper=True))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(Function, numba.njit(function, error_model="numpy", nogil=True))
+        return cast(Function, numba.njit(function, error_model="numpy", no_cfunc_wrapper=True))
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. Leaving out its Python wrapper shortens the first run."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    """Compile a function that only kernels call, and that makes no array.
+
+    With no Python wrapper and no reference counting it compiles and runs faster.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(function, error_model="numpy", **options))

@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Each command imports what it needs, so that `--help` is quick."""
 
+import gc
 import json
 import sys
 from typing import Annotated
@@ -50,8 +51,16 @@ def _options(
     """Simulate a whole day of a metro line, and see where its traction energy goes."""
 
 
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+def main() -> None:
+    """The program. Searching the libraries' objects for garbage, as they load and at exit, would add half a second."""
+    gc.set_threshold(100_000, 20, 20)
+    try:
+        invoke(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def invoke(arguments: list[str]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that cannot show a name must not stop the run
             stream.reconfigure(errors="replace")

@@ -60,13 +60,13 @@ def graded(train: Dynamics, track: Course, start_speed_mps: float) -> Course:
     time_s = 2 * np.diff(rough.position_m) / (speed[:-1] + speed[1:])
     step_s = min(time_s.sum() / 60, max(LONGEST_STEP_S, time_s.sum() / 4000))
     share = np.maximum(np.abs(np.diff(speed)) / min(SPEED_STEP_MPS, speed.max() / 30), time_s / step_s)
-    return track.cut_at(_spread(track.position_m, rough.position_m, speed, share))
+    return track.cut_at(_spread(track.position_m, rough.position_m, speed, share, int(share.sum())))
 
 
 @kernel
-def _spread(edges: Floats, position: Floats, speed: Floats, share: Floats) -> Floats:
+def _spread(edges: Floats, position: Floats, speed: Floats, share: Floats, units: int) -> Floats:
     """Points between each pair of edges, with about one unit of `share` from each to the next."""
-    points = np.empty(int(share.sum()) + 2 * len(edges))
+    points = np.zeros(units + 2 * len(edges))
     count, first = 0, 0
     for edge in range(1, len(edges)):
         last, total = first, 0.0

@@ -26,10 +26,9 @@ class Orders(NamedTuple):
 
 
 @helper
-def _momentum_needed(train: Dynamics, course: Course) -> Floats:
-    """The least energy at each point that carries the train over the climbs ahead."""
+def _momentum_needed(train: Dynamics, course: Course, needed: Floats) -> None:
+    """Fill in the least energy at each point that carries the train over the climbs ahead."""
     position, grade, _ = course
-    needed = np.zeros(len(position))
     for i in range(len(grade) - 1, -1, -1):
         if acceleration(train, 0.0, grade[i], POWER, NO_CAP_MPS2)[0] <= 0:
             needed[i + 1] = max(needed[i + 1], CREST_ENERGY)
@@ -37,7 +36,6 @@ def _momentum_needed(train: Dynamics, course: Course) -> Floats:
             step = position[i] - position[i + 1]
             rise = mean_acceleration(train, math.sqrt(2 * needed[i + 1]), step, grade[i], POWER, NO_CAP_MPS2)
             needed[i] = max(needed[i + 1] + step * rise, 0.0)
-    return needed
 
 
 @helper
@@ -53,7 +51,8 @@ def drive(train: Dynamics, course: Course, start_speed: float, orders: Orders) -
     position, grade, limit = course
     n = len(grade)
     points, speeds = np.zeros(MOST_SWITCHES * n + 1), np.zeros(MOST_SWITCHES * n + 1)
-    needed = _momentum_needed(train, course)
+    needed = np.zeros(n + 1)
+    _momentum_needed(train, course, needed)
 
     # Backwards: in each interval, the level that may be held and the braking line that leads into the next.
     level, ceiling, braking = np.zeros(n), np.zeros(n + 1), np.zeros(n)

@@ -43,7 +43,7 @@ class Movement:
         return self.origin_m + position_m, speed_mps
 
     def reaches(self, position_m: float) -> float:
-        """When the head will be at a position on the route; infinite if this movement stops short of it."""
-        if self.profile is None or position_m - self.origin_m > self.profile.position_m.item(-1):
+        """When the head will be at a position on the route; infinite if this movement stops over a millimetre short."""
+        if self.profile is None or position_m - self.origin_m > self.profile.position_m.item(-1) + 1e-3:
             return math.inf
         return self.start_s + self.profile.time_at(position_m - self.origin_m)

@@ -16,7 +16,7 @@ from linesim.model.scenario import Driving
 from linesim.model.section import Section
 from linesim.model.train import Train
 
-FORCE_STEP_SHARE, DRAG_STEP_MPS2, MOST_PIECES = 0.008, 2e-4, 12  # what the acceleration may change by between points
+FORCE_STEP_SHARE, DRAG_STEP_MPS2, MOST_PIECES = 0.008, 4e-5, 24  # what the acceleration may change by between points
 
 
 def fastest_profile(train: Train, section: Section, *, start_m: float = 0.0, start_speed_mps: float = 0.0) -> Profile:
@@ -63,11 +63,13 @@ def _subdivide(train: Dynamics, course: Course, speed: Floats) -> tuple[Floats, 
         step, near, change = position[i + 1] - position[i], speed[i], speed[i + 1] - speed[i]
         rise, bend, pieces = change * (near + change / 2) / step, 0.0, 1
         for mode in (-1.0, 0.0, 1.0):
-            pure, slope = acceleration(train, near + change / 2, grade[i], mode, NO_CAP_MPS2)
-            if abs(pure - rise) < 1e-3 and step > 0.01 and min(near, speed[i + 1]) > 4 * abs(change):
-                bend = slope * change
+            first = acceleration(train, near, grade[i], mode, NO_CAP_MPS2)[0]
+            last = acceleration(train, near + change, grade[i], mode, NO_CAP_MPS2)[0]
+            # The interval is in this regime throughout, with no corner of a force curve inside it.
+            if abs((first + last) / 2 - rise) < 1e-4 + 0.03 * abs(last - first) and step > 0.01:
+                bend = last - first
                 allowed = DRAG_STEP_MPS2 + abs(mode * (rise + grade[i])) * FORCE_STEP_SHARE
-                pieces = min(max(math.ceil(abs(bend) / allowed), 1), MOST_PIECES) if abs(bend) < abs(rise) else 1
+                pieces = min(max(math.ceil(abs(bend) / allowed), 1), MOST_PIECES) if abs(bend) < abs(rise) / 2 else 1
         for piece in range(pieces):
             part = piece / pieces
             points[count], source[count] = position[i] + part * step, i

@@ -23,6 +23,7 @@ class Tracks(simpy.Resource):
 
     def __init__(self, env: simpy.Environment, capacity: int) -> None:
         super().__init__(env, capacity)
+        self.sidings_exit = simpy.Resource(env)  # so that trains enter service one at a time, in order
         self.trains: dict[simpy.Event, str] = {}
         self.make_way: Callable[[], None] | None = None  # moves the train that came last off the arrival track
 
@@ -100,13 +101,16 @@ class Interlocking:
         journey.gate += 1
         journey.gate_m = gates[journey.gate].at_m - home_m if journey.gate < len(gates) else math.inf
 
-    def in_the_way(self, journey: Journey) -> tuple[Journey, float] | None:
+    def in_the_way(self, journey: Journey, on_platform: bool) -> tuple[Journey, float] | None:
         """The train that keeps a journey from coming onto its first platform, and where that train's tail must be.
 
-        It also needs room to pull clear, or enough such trains would fill the line solid.
+        It also needs room to pull clear, or enough such trains would fill the line solid. For the same reason one
+        that comes straight from a siding, and leaves no platform free behind it, needs room for two.
         """
         gate = self.layouts[journey.route].gates[0]
         room_m = journey.blocks.tail_needed_m(max(self._length_m, RESUME_M))
+        if not on_platform:
+            room_m = journey.blocks.tail_needed_m(room_m + max(self._length_m, RESUME_M))
         for order, ahead_m in ((gate.platform, self._margin_m), (gate.stretch, room_m)):
             if order is not None and order.journey is not None:
                 tail_m = min(order.at_m + ahead_m, order.end_m + self._margin_m)

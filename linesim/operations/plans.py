@@ -13,7 +13,7 @@ from linesim.model.scenario import Scenario
 from linesim.model.section import Zone, shifted
 from linesim.model.timetable import Trip
 
-EMPTY_STRATEGY = "cruise"  # an even pace keeps an empty run between the service trips around it
+EMPTY_STRATEGY = "optimal"  # in every scenario, so that empty runs do not blur a comparison of strategies
 
 
 @dataclass(frozen=True, eq=False)

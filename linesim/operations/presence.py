@@ -48,12 +48,8 @@ class Presence:
         """Come from a siding or a turnback track onto the first platform."""
         station = journey.route.path[0]
         stabled, at_terminus = self._movement is None, self._network.is_terminus(station)
-        while stabled and at_terminus and in_service:
-            self._track = yield from self._take_track(journey, station)
-            if (yield from self._await_room(journey, PATIENCE_S)):
-                break
-            self._give_up_track()  # the line may be full, and waiting for this platform
-            yield from self._await_room(journey)
+        if stabled and at_terminus and in_service:
+            yield from self._take_platform(journey, station)
         if stabled or not at_terminus:
             yield from self._await_room(journey)
         self._line.interlocking.claim(journey)
@@ -62,9 +58,21 @@ class Presence:
         if stabled:
             self._move(journey.route, 0.0, None)
 
+    def _take_platform(self, journey: Journey, station: str) -> Wait:
+        self.waiting_for = tracks = self._line.interlocking.tracks[station]
+        with tracks.sidings_exit.request() as turn:
+            yield turn
+            while True:
+                self._track = yield from self._take_track(journey, station)
+                if (yield from self._await_room(journey, PATIENCE_S)):
+                    return
+                self._give_up_track()  # the line may be full, and waiting for this platform
+                yield from self._await_room(journey)
+
     def _await_room(self, journey: Journey, patience_s: float = math.inf) -> Generator[simpy.Event, Any, bool]:
         end_s = self._env.now + patience_s
-        while (obstacle := self._line.interlocking.in_the_way(journey)) and self._env.now < end_s - 1e-6:
+        on_platform = self._track is not None or not self._network.is_terminus(journey.route.path[0])
+        while (obstacle := self._line.interlocking.in_the_way(journey, on_platform)) and self._env.now < end_s - 1e-6:
             self.waiting_for = obstacle[0]
             moved = obstacle[0].until_tail_at(obstacle[1])
             yield moved | self._env.timeout(end_s - self._env.now) if end_s < math.inf else moved

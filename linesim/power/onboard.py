@@ -24,7 +24,9 @@ def run_banks(bank: Bank, loads: Loads, start_v: Floats, step_s: float, regenera
     surplus_w = (loads.regenerated_w - loads.auxiliary_w * loads.regenerating_share) * regeneration - loads.traction_w
     # Its limits bind for only that part of a step in which the motors work.
     share = np.where(surplus_w > 0, loads.regenerating_share, loads.powering_share)
-    wanted_w = np.clip(np.maximum(surplus_w, -loads.traction_w) / np.maximum(share, 1e-6), -bank.converter_w, bank.converter_w)
+    wanted_w = np.clip(
+        np.maximum(surplus_w, -loads.traction_w) / np.maximum(share, 1e-6), -bank.converter_w, bank.converter_w
+    )
     flow = BankFlow(*(np.zeros_like(wanted_w) for _ in range(3)))
     limits = (
         bank.capacitance_f,
@@ -56,5 +58,7 @@ def _run(wanted: Floats, share: Floats, start: Floats, limits: tuple[float, ...]
                 power = (voltage + slope * current) * current
                 voltage += current * volts_per_amp
                 flow.link_w[row, column] = share[row, column] * power / gain
-                flow.loss_w[row, column] = share[row, column] * (resistance * current * current + power * (1 / gain - 1))
+                flow.loss_w[row, column] = share[row, column] * (
+                    resistance * current * current + power * (1 / gain - 1)
+                )
             flow.voltage_v[row, column] = voltage

@@ -45,12 +45,16 @@ def _attempt(index: int, scenario: Scenario) -> tuple[int, Row]:
         return index, {"error": str(error)}
 
 
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}; it must be 1 or more")
+
+
 def run_days(
     scenarios: Sequence[Scenario], jobs: int | None = None, dask: str | None = None
 ) -> Iterator[tuple[int, Row]]:
     """Each scenario's index and figures as it finishes. A day that fails gives its reason under `error`."""
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs is {jobs}; it must be 1 or more")
+    check_jobs(jobs)
     if dask is not None:
         yield from _on_cluster(scenarios, dask)
     elif jobs == 1 or len(scenarios) < (2 if jobs else FEWEST_FOR_WORKERS):

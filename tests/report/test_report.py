@@ -1,0 +1,167 @@
+import csv
+import html
+import re
+import shlex
+import shutil
+import string
+from itertools import pairwise
+
+import openpyxl
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+import linesim
+from linesim import figures
+from linesim.report.words import catalogue
+from tests.support import write_line
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x^$ [bold]", 'Ga 東 & "Tây"']
+
+
+def awkward_line(folder):
+    stations = "id,name\n" + "".join(
+        '{},"{}"\n'.format(id, name.replace('"', '""')) for id, name in zip("ABCD", AWKWARD, strict=True)
+    )
+    keys = {"name": AWKWARD[1] + AWKWARD[2], "tariff": {"currency": "$", "price_per_kwh": 0.1}, "onboard": {}}
+    keys |= {
+        "wayside": {"@store": {"station": "B", "capacity_kwh": 5, "power_kw": 500}},
+        "disturbances": {"dwell_sd_s": 40},
+    }
+    return write_line(folder, keys=keys, stations=stations, substations="id,station\n=2+2,A\n$b$,C\n")
+
+
+def branched_line(folder):
+    ids = [f"S{k}" for k in range(70)]
+    links = [*pairwise(ids[:45]), *pairwise([ids[30], *ids[45:60]]), *pairwise([ids[10], *ids[60:]])]
+    return write_line(
+        folder,
+        stations="id,name\n" + "".join(f"{id},Station with a long name {id}\n" for id in ids),
+        sections="from,to,length_m\n" + "".join(f"{a},{b},{300 + 170 * (k % 11)}\n" for k, (a, b) in enumerate(links)),
+        substations="id,station\n" + "".join(f"P{id},{id}\n" for id in ids[::2]),
+        timetable="from,to,start,end,headway_s\n"
+        + "".join(f"S0,{end},06:{k}0,07:00,1800\n" for k, end in enumerate(("S44", "S59", "S69"))),
+    )
+
+
+@pytest.fixture(scope="module")
+def reports(tmp_path_factory, weekday):
+    folder = tmp_path_factory.mktemp("reports")
+    linesim.save(linesim.simulate(weekday.scenario), folder / "weekday")
+    awkward = awkward_line(folder / "awkward-line")
+    linesim.save(linesim.simulate(linesim.load(awkward)), folder / "awkward", lang="vi")
+    linesim.save(linesim.simulate(linesim.load(branched_line(folder / "branched-line"))), folder / "branched")
+    linesim.compare([awkward, awkward], seeds=2, out=folder / "compare")
+    linesim.sweep(awkward, {"name": AWKWARD, "service.dwell_s": [20, -1]}, out=folder / "sweep")
+    linesim.outages(awkward, out=folder / "outages")
+    return folder
+
+
+def page(reports, name):
+    return (reports / name / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_pages_numbers_are_the_summarys(reports, weekday):
+    text, summary = page(reports, "weekday"), weekday.summary
+    tiles = {name: float(value.replace(",", "")) for name, value in re.findall(r'id="tile-(\w+)"><b>([\d,.]+)', text)}
+    totals = summary["totals"]
+    expected = [
+        summary["energy_kwh"]["grid_import"],
+        summary["cost"]["total"],
+        totals["co2_kg"] / 1000,
+        totals["kwh_per_train_km"],
+    ]
+    assert list(tiles.values()) == pytest.approx(
+        [*expected, totals["braking_reused_pct"], summary["power_kw"]["demand_15min"], 100], rel=2e-3
+    )
+    diagram, ledger = text[text.index('id="flow"') : text.index('id="when"')].split("</svg>")
+    for term in ("grid_import", "regenerated", "auxiliary", "braking_resistor", "line_loss", "substation_loss"):
+        assert all(f"{summary['energy_kwh'][term]:,.0f}<" in part for part in (diagram, ledger))
+
+
+def test_sections_come_in_order_and_idle_ones_are_left_out(reports):
+    text = page(reports, "weekday")
+    assert re.findall(r'<h2 id="(\w+)"', text) == ["glance", "flow", "when", "where", "trains", "basis"]
+    assert "State of charge" not in text
+    assert "Time lost" not in text
+    assert "<pre>linesim run weekday</pre>" in text
+    assert "supply.droop_ohm" in text
+
+
+def test_the_command_in_a_report_remakes_it(cli, tmp_path):
+    overrides = {"supply.outages": [{"substation": "S1", "end": "06:20"}], "name": "it's", "service.dwell_s": 22.5}
+    result = linesim.simulate(linesim.load(write_line(tmp_path / "a line"), overrides))
+    linesim.save(result, tmp_path / "first")
+    command = shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page(tmp_path, "first"))[1]))
+    assert cli(*command[1:], "--no-report", "--json").json["energy_kwh"] == result.summary["energy_kwh"]
+
+
+def test_every_message_is_in_both_languages_with_the_same_fields(reports):
+    for group in catalogue().values():
+        for english, vietnamese in group.values():
+            fields = [
+                {field for _, field, _, _ in string.Formatter().parse(text) if field} for text in (english, vietnamese)
+            ]
+            assert fields[0] == fields[1]
+    assert all(text in page(reports, "awkward") for text in ('lang="vi"', "Năng lượng đã đi đâu", "model-translated"))
+
+
+def test_users_text_stays_text(reports, cli):
+    text = page(reports, "awkward")
+    assert "<script" not in text + page(reports, "sweep") + page(reports, "compare")
+    labels = {html.unescape(label) for label in re.findall(r"<text[^>]*>([^<]*)</text>", text)}
+    assert set(AWKWARD) <= labels
+    cells = [
+        cell for sheet in openpyxl.load_workbook(reports / "awkward" / "report.xlsx") for row in sheet for cell in row
+    ]
+    assert {"=1+1", "=2+2"} <= {cell.value for cell in cells}
+    assert all(cell.data_type != "f" for cell in cells)
+    with (reports / "awkward" / "substations.csv").open(encoding="utf-8") as file:
+        assert next(csv.DictReader(file))["substation"] == "'=2+2"
+    assert AWKWARD[2] in cli("run", reports / "awkward-line", "--no-report").out
+
+
+def test_the_workbook_holds_numbers_with_units_and_formats(reports, weekday):
+    book = openpyxl.load_workbook(reports / "weekday" / "report.xlsx")
+    assert {"summary", "ledger", "trips", "stops", "substations", "hours", "assumed"} <= set(book.sheetnames)
+    heading, *cells = book["substations"]["B"]
+    assert (heading.value, cells[0].number_format) == ("Grid import (kWh)", "#,##0.00")
+    assert [cell.value for cell in cells] == pytest.approx(weekday.substations["grid_import_kwh"].tolist())
+    assert book["trips"]["F2"].value.total_seconds() == weekday.trips["departure_s"][0]
+
+
+@pytest.mark.parametrize("name", figures.__all__)
+def test_each_figure_draws_on_the_callers_axes(weekday, name):
+    ax = Figure().subplots()
+    assert getattr(figures, name)(weekday, ax) is ax
+    FigureCanvasAgg(ax.figure).draw()
+    assert ax.get_xlabel() or ax.texts
+
+
+@pytest.mark.parametrize("name", ["line_diagram", "time_distance", "voltage_envelope", "energy_by_section"])
+def test_station_names_neither_overlap_nor_leave_the_figure(weekday, tmp_path, name):
+    for result in (weekday, linesim.simulate(linesim.load(branched_line(tmp_path)))):
+        ax = getattr(figures, name)(result)
+        FigureCanvasAgg(ax.figure).draw()
+        boxes = [label.get_window_extent() for label in ax.get_yticklabels()]
+        assert len(boxes) >= len(result.scenario.network.stations)
+        assert min(box.x0 for box in boxes) >= 0
+        assert all(upper.y0 >= lower.y1 for upper, lower in pairwise(boxes))
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+def test_in_a_browser_there_are_no_errors_requests_or_sideways_scrolling(reports):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        tab, trouble = playwright.chromium.launch(executable_path=CHROMIUM).new_page(), []
+        tab.on("console", lambda message: trouble.append(message.text))
+        tab.on("pageerror", trouble.append)
+        tab.on("request", lambda request: request.url.endswith("report.html") or trouble.append(request.url))
+        for name in ("weekday", "awkward", "branched", "compare", "sweep", "outages"):
+            for width in (1280, 360):
+                tab.set_viewport_size({"width": width, "height": 800})
+                tab.goto((reports / name / "report.html").as_uri())
+                assert tab.evaluate("document.documentElement.scrollWidth") <= width, name
+        assert trouble == []

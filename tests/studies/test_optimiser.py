@@ -1,0 +1,103 @@
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+import linesim
+from linesim.inputs.writing import timetable_bytes
+from linesim.studies.optimiser import search
+from tests.operations.test_properties import random_day
+from tests.support import write_line
+
+
+@pytest.fixture
+def briefly(monkeypatch):
+    monkeypatch.setattr(search, "TUNING_EFFORT", 4e5)
+    monkeypatch.setattr(search, "OFFSET_EFFORT", 2e5)
+
+
+def check_rules(before, after):
+    """Every trip is kept, in whole seconds, no longer, with its dwells in bounds and its headways as they were."""
+    new = {trip.id: trip for trip in after.timetable}
+    assert new.keys() == {trip.id for trip in before.timetable}
+    starts_s = defaultdict(list)
+    for old in before.timetable:
+        trip = new[old.id]
+        assert trip.stations == old.stations
+        assert trip.end_s - trip.start_s <= old.end_s - old.start_s
+        assert all(time_s.is_integer() for time_s in map(float, trip.arrivals_s + trip.departures_s))
+        assert np.abs(np.subtract(trip.dwells_s, old.dwells_s)).max(initial=0) <= 5
+        starts_s[old.stations].append((old.start_s, trip.start_s))
+    return [np.diff(pairs, axis=0).T for pairs in starts_s.values() if len(pairs) > 1]
+
+
+def test_the_weekday_saves_a_fifth_and_holds_up_under_noise(tmp_path):
+    steps = linesim.optimise("weekday", out=tmp_path)
+    for old_s, new_s in check_rules(linesim.load("weekday"), linesim.load(tmp_path)):
+        changed = np.flatnonzero(old_s != new_s)
+        assert len(changed) <= 4  # only where two periods meet, and there between their headways
+        assert all(min(old_s[k : k + 2]) <= new_s[k] <= max(old_s[k : k + 2]) for k in changed)
+
+    def days(**overrides):
+        return [linesim.simulate(linesim.load(name, overrides)).summary for name in (tmp_path, "conventional")]
+
+    optimised, conventional = days()
+    assert optimised["energy_kwh"]["grid_import"] <= 0.8 * conventional["energy_kwh"]["grid_import"]
+    assert (optimised["service"]["max_delay_s"], optimised["service"]["signal_checks"]) == (0, 0)
+    assert optimised["service"]["trains"] <= 9
+    assert steps["grid_import_kwh"].iloc[[-1, 0]].tolist() == [
+        day["energy_kwh"]["grid_import"] for day in (optimised, conventional)
+    ]
+    assert steps["grid_import_kwh"].is_monotonic_decreasing
+    summary = steps.attrs["summary"]
+    assert (
+        summary["lossless_floor_kwh"]
+        < summary["optimised_kwh"]
+        < summary["mean_over_offsets_kwh"]
+        < summary["baseline_kwh"]
+    )
+    for seed in (101, 102):
+        optimised, conventional = days(**{"seed": seed, "disturbances.dwell_sd_s": 5})
+        assert optimised["energy_kwh"]["grid_import"] <= 0.88 * conventional["energy_kwh"]["grid_import"]
+
+
+def test_a_stop_time_table_gives_what_its_headway_plan_does(tmp_path, briefly):
+    plan = write_line(tmp_path / "plan")
+    listed = write_line(tmp_path / "listed", timetable=timetable_bytes(linesim.load(plan).timetable).decode())
+    for source in (plan, listed):
+        assert linesim.optimise(source, out=source.parent / "out")["saving_pct"].iloc[-1] > 10
+    assert (plan.parent / "out/timetable.csv").read_bytes() == (listed.parent / "out/timetable.csv").read_bytes()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_on_any_line_it_keeps_the_rules_and_does_no_harm(tmp_path, briefly, seed):
+    random_day(tmp_path, seed)
+    scenario = linesim.load(tmp_path, {"disturbances": {"dwell_sd_s": 0, "holds": [], "speed_limits": []}})
+    steps = linesim.optimise(scenario, out=tmp_path / "out")
+    for old_s, new_s in check_rules(scenario, linesim.load(tmp_path / "out")):
+        assert np.median(new_s) == np.median(old_s)
+    assert (steps["net_grid_kwh"].diff()[2:] <= 1e-6).all()
+    assert steps["trains"].max() <= steps["trains"][0] + 1
+
+
+@pytest.mark.parametrize(
+    ("objective", "measure"), [("cost", "cost"), ("demand", "demand_15min_kw"), ("peak", "peak_kw")]
+)
+def test_other_objectives_within_the_fleet(tmp_path, briefly, objective, measure):
+    steps = linesim.optimise(write_line(tmp_path, keys={"operations": {"fleet": 2}}), objective=objective)
+    assert steps[measure].iloc[-1] < 0.95 * steps[measure][1]
+    assert steps["trains"].max() == 2
+
+
+def test_time_is_traded_for_energy(tmp_path, briefly):
+    summary = linesim.optimise(write_line(tmp_path), extra_seconds=2, out=tmp_path / "out").attrs["summary"]
+    journeys_s = {(row["taken_from"], row["extra_s"]): round(row["mean_journey_s"]) for row in summary["trade"]}
+    assert journeys_s == {("dwells", 1): 325, ("dwells", 2): 325, ("journey", 1): 328, ("journey", 2): 331}
+    scenario = linesim.load(tmp_path)
+    first, second = (
+        row["saved_kwh_per_run"] for row in summary["trade_sections"] if (row["from"], row["to"]) == ("A", "B")
+    )
+    assert first > second
+    assert first == pytest.approx(
+        linesim.optimal_profile(scenario.train, scenario.network.section("AB"), 85.5).marginal_w / 3.6e6, rel=0.02
+    )
