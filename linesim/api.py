@@ -116,7 +116,7 @@ def optimise(
 ) -> pd.DataFrame:
     """Retime the timetable for the least `energy`, `cost`, `demand` (the 15-minute peak) or `peak` power.
 
-    Returns the saving step by step; its `attrs["summary"]` is what optimise.json holds. `out` gets a scenario that runs.
+    Returns the saving step by step, with optimise.json as `attrs["summary"]`. `out` gets a scenario that runs.
     """
     from linesim.studies.optimiser import study
 

@@ -75,11 +75,13 @@ def import_gtfs(
     publish(folder, {}, imported.files, keep=True)
     loaded(str(folder / "scenario.toml"), None)
     console.say(
-        f"{summary['name']}: {summary['trips']:,} trips and {summary['stations']} stations; the commonest trip is {summary['commonest_pattern_km']:.1f} km."
+        f"{summary['name']}: {summary['trips']:,} trips and {summary['stations']} stations; the commonest trip "
+        f"is {summary['commonest_pattern_km']:.1f} km."
     )
     console.warn(summary["warnings"])
     console.say(
-        f"The train, the platforms, the supply and the tariff are assumed: edit them in {folder}.\nNext: linesim run {folder / 'scenario.toml'}"
+        f"The train, the platforms, the supply and the tariff are assumed: edit them in {folder}.\nNext: linesim "
+        f"run {folder / 'scenario.toml'}"
     )
     console.document(summary | {"scenario": str(folder / "scenario.toml")})
 

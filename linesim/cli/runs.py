@@ -73,7 +73,9 @@ def profile(
         folder,
         {"profile.png": png_of(run_figure(study)), **csv_files({"profile": points, "energy_by_time": study.curve})},
     )
-    title = f"{found['section']}: {found['length_m']:,.0f} m, {found['strategy']}, {found['running_time_s']:.2f} s (minimum {found['min_time_s']:.2f} s)"
+    title = "{section}: {length_m:,.0f} m, {strategy}, {running_time_s:.2f} s (minimum {min_time_s:.2f} s)".format(
+        **found
+    )
     rows = [[phase["regime"], *(f"{value:,.1f}" for value in list(phase.values())[1:])] for phase in found["phases"]]
     console.table(title, ["Phase", "From (m)", "To (m)", "From (s)", "To (s)", "From (km/h)", "To (km/h)"], rows)
     console.say(
@@ -116,7 +118,8 @@ def reproduce(out: Out = None, as_json: AsJson = False) -> None:
     trains = ("published", "stated", "fitted")
     for name in trains[1:]:
         console.say(
-            f"The {name} train: {found[name]['acceleration_mps2']:.3f} m/s² of traction, {found[name]['braking_mps2']:.3f} of braking."
+            f"The {name} train: {found[name]['acceleration_mps2']:.3f} m/s² of traction, "
+            f"{found[name]['braking_mps2']:.3f} of braking."
         )
     cases = dict(zip(study.CASES, ("Original", "Fixed time", "1 s longer"), strict=True))
     show(
@@ -126,7 +129,8 @@ def reproduce(out: Out = None, as_json: AsJson = False) -> None:
     for name in trains:
         original, fixed, longer = (sum(found[name][case]) for case in cases)
         console.say(
-            f"{name.capitalize()}: savings of {100 * (1 - fixed / original):.2f}% and {100 * (1 - longer / original):.2f}% of the original."
+            f"{name.capitalize()}: savings of {100 * (1 - fixed / original):.2f}% and "
+            f"{100 * (1 - longer / original):.2f}% of the original."
         )
     phases = {
         "Braking (km/h)": "optimal_braking_speed_kmh",
@@ -154,8 +158,10 @@ def reproduce(out: Out = None, as_json: AsJson = False) -> None:
     )
     console.say(
         f"The paper's table saves {bank['published_saving_kwh']:.2f} kWh a trip. Its stated powers would save "
-        f"{sum(bank['without_kwh']) - sum(bank['at_stated_powers_kwh']):.2f} kWh; a bank of {bank['matching_modules']} modules "
-        f"({bank['matching_bank_usable_kwh']:.2f} kWh to use) comes nearest to the table.\nPlot: {folder / 'reproduce.png'}"
+        f"{sum(bank['without_kwh']) - sum(bank['at_stated_powers_kwh']):.2f} kWh; a bank of "
+        f"{bank['matching_modules']} modules "
+        f"({bank['matching_bank_usable_kwh']:.2f} kWh to use) comes nearest to the table.\nPlot: "
+        f"{folder / 'reproduce.png'}"
     )
     console.document(found)
 
@@ -178,10 +184,13 @@ def converter(
     publish(folder, {"converter.png": png_of(converter_figure(study))})
     parts, current, voltage, run = study.document.values()
     console.say(
-        f"Assumed: {1e3 * parts['inductance_h']:g} mH and {1e3 * parts['resistance_ohm']:g} mΩ a phase, and {parts['link_f']:g} F "
+        f"Assumed: {1e3 * parts['inductance_h']:g} mH and {1e3 * parts['resistance_ohm']:g} mΩ a phase, and "
+        f"{parts['link_f']:g} F "
         f"on a {parts['link_v']:g} V link.\n"
-        f"Current loop: Kp {current['kp_per_a']:.5f} /A, Ti {current['ti_s']:.3f} s; 63% of a step at {current['time_constant_ms']:.3f} ms.\n"
-        f"Voltage loop: Kp {voltage['kp_a_per_v']:.2f} A/V, Ti {voltage['ti_s']:.4f} s; {voltage['overshoot_pct']:.1f}% overshoot."
+        f"Current loop: Kp {current['kp_per_a']:.5f} /A, Ti {current['ti_s']:.3f} s; 63% of a step at "
+        f"{current['time_constant_ms']:.3f} ms.\n"
+        f"Voltage loop: Kp {voltage['kp_a_per_v']:.2f} A/V, Ti {voltage['ti_s']:.4f} s; "
+        f"{voltage['overshoot_pct']:.1f}% overshoot."
     )
     rows = [
         [f"{way.capitalize()} by the bank", f"{run[f'{way}_kwh']:.3f}", f"{run[f'quasi_static_{way}_kwh']:.3f}"]

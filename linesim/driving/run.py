@@ -158,7 +158,8 @@ class Run:
         gravity_kn = train.mass_kg * GRAVITY_MPS2 * abs(rise) / KILO
         if outcome == driver.STALLED:
             return (
-                f"the train stalls {place}: it has {train.traction.at(rest)[0] / KILO:.1f} kN of traction force, against "
+                f"the train stalls {place}: it has {train.traction.at(rest)[0] / KILO:.1f} kN of traction force, "
+                "against "
                 f"{gravity_kn:.1f} kN of gravity and {train.resistance_a_n / KILO:.1f} kN of resistance"
             )
         return (
@@ -199,7 +200,7 @@ class Run:
         return profile if spare_s <= TIME_TOLERANCE_S else self._creeping_in(profile, spare_s)
 
     def _creeping_in(self, early: Profile, spare_s: float) -> Profile:
-        """A moving train can have more time than is any use: it spends the rest on its last fraction of a millimetre."""
+        """A moving train can have more time than is any use. It spends the rest on the last hair's breadth."""
         position_m = np.insert(early.position_m, -1, self.section.length_m - CREEP_M)
         speed_mps = np.insert(early.speed_mps, -1, 2 * CREEP_M / spare_s)
         return replace(profile_of(self.train, self.outline, position_m, speed_mps), marginal_w=0.0)
@@ -233,7 +234,7 @@ class Run:
             return np.ones(len(step_s), dtype=np.int64)
         root = np.cbrt(error)  # the fewest pieces for a given total error go as its cube root
         wanted = np.maximum(root * math.sqrt(root[error > GRID_ERROR / 20].sum() / (GRID_ERROR / 2)), coarse)
-        return np.ceil(np.clip(wanted, 1, 12)).astype(np.int64)
+        return np.asarray(np.ceil(np.clip(wanted, 1, 12)), dtype=np.int64)
 
 
 STRATEGIES: dict[str, Callable[[Run, float, Driving], Profile]] = {

@@ -79,7 +79,8 @@ def drawn_drafts(grid: Grid, network: Network, names: StationNames, findings: Fi
     header: list[Cell] = []
     trains: list[Cell] = []
     block: list[tuple[int, list[Cell]]] = []
-    for number, cells in [*grid.rows, (0, ["", "end"])]:
+    last_header: list[Cell] = ["", "end"]  # closes the last block
+    for number, cells in [*grid.rows, (0, last_header)]:
         label = header_key(cells[0])
         if label == "train" and header and not block:
             trains = cells

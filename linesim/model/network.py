@@ -66,7 +66,7 @@ class Network:
 
     @cached_property
     def lanes(self) -> tuple[Lane, ...]:
-        """Every track. Link k has its up lane, which leads away from the first station, at 2k and its down at 2k + 1."""
+        """Link k has its up lane, which leads away from the first station, at 2k and its down lane at 2k + 1."""
         lanes: list[Lane] = []
         for link in self.links:
             near, far = sorted((link.start, link.end), key=self.position_m.__getitem__)

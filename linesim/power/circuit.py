@@ -5,7 +5,6 @@ them. All chains are laid end to end on one axis, so that sorting the trains alo
 """
 
 from collections import defaultdict
-from collections.abc import Hashable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from linesim.model.supply import Site, Supply
 
 GAP_M = 1.0  # on the axis, between tracks that do not run into each other
 Point = str | tuple[int, float]  # a station, or a link and a distance from its nearer end
+Node = tuple[Point, int | None]  # on one track, or on both where they are paralleled
 
 
 class Chains(NamedTuple):
@@ -30,24 +30,25 @@ class Chains(NamedTuple):
     ohm_per_m: float
 
 
+def _narrow_numbering(joins: list[tuple[Node, Node]]) -> dict[Node, int]:
+    """Numbers under which joined nodes are close, so that their matrix is a narrow band."""
+    nodes = list(dict.fromkeys(node for join in joins for node in join))
+    index = {node: at for at, node in enumerate(nodes)}  # plain integers, which order the same in every process
+    graph = nx.Graph((index[start], index[end]) for start, end in joins)
+    return {nodes[at]: number for number, at in enumerate(nx.utils.reverse_cuthill_mckee_ordering(graph))}
+
+
 class Circuit:
     def __init__(self, network: Network, supply: Supply) -> None:
         self._network = network
         self._ups = network.lanes[::2]
-        sites = [self._point(device.site) for device in (*supply.substations, *supply.wayside)]
+        sites = [self._point(site) for site in [s.site for s in supply.substations] + [s.site for s in supply.wayside]]
         self._busbars = set(sites)  # where the two tracks are paralleled
         self.lane_start_m = np.zeros(len(network.lanes))
         self.lane_sign = np.tile([1.0, -1.0], len(self._ups))
         spans = self._lay_out()
-        graph = nx.Graph((start, end) for _, _, start, end in spans)
-        order = {
-            node: index
-            for index, node in enumerate(
-                nx.utils.reverse_cuthill_mckee_ordering(nx.convert_node_labels_to_integers(graph))
-            )
-        }
-        number = {node: order[index] for index, node in enumerate(graph)}
-        starts, ends = (np.array([number[span[at]] for span in spans], dtype=np.int64) for at in (2, 3))
+        number = _narrow_numbering([(start, end) for _, _, start, end in spans])
+        starts, ends = np.array([(number[start], number[end]) for _, _, start, end in spans], dtype=np.int64).T.copy()
         self.chains = Chains(
             np.array([span[0] for span in spans]),
             np.array([span[1] for span in spans]),
@@ -77,7 +78,7 @@ class Circuit:
             return site.towards
         return index // 2, length_m - site.offset_m if index % 2 else site.offset_m
 
-    def _lay_out(self) -> list[tuple[float, float, tuple[Point, Hashable], tuple[Point, Hashable]]]:
+    def _lay_out(self) -> list[tuple[float, float, Node, Node]]:
         """Each chain's ends on the axis, and its two nodes."""
         spans = []
         at_m = 0.0

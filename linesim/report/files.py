@@ -41,7 +41,7 @@ def _csv_bytes(table: pd.DataFrame) -> bytes:
     )
     for name in (name for name in table if table[name].dtype.kind == "O"):
         if changed := {value: guarded(value) for value in table[name].unique() if guarded(value) is not value}:
-            table[name] = table[name].map(lambda value, changed=changed: changed.get(value, value))  # type: ignore[misc]
+            table[name] = table[name].map(lambda value, changed=changed: changed.get(value, value))
     return table.rename(columns=guarded).to_csv(index=False, lineterminator="\n").encode(errors="replace")
 
 

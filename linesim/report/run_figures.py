@@ -47,7 +47,8 @@ def run_figure(study: RunStudy) -> Figure:
 def reproduction_figure(reproduction: Reproduction) -> Figure:
     document, scenario = reproduction.document, reproduction.scenario
     figure = Figure((9, 7), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=(1.3, 1))
+    halves = figure.add_gridspec(2, height_ratios=(1.3, 1))
+    top, bottom = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     titles = {"conventional_kwh": "Original", "optimal_kwh": "Fixed time", "relaxed_kwh": "About 1 s longer"}
     rows = np.arange(len(document["sections"]))
     styles = (("published", "|", INK, 13), ("stated", "o", ORANGE, 5), ("fitted", "o", BLUE, 5))

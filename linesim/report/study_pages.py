@@ -89,7 +89,7 @@ def sweep_page(runs: pd.DataFrame, keys: Sequence[str], scenario: Scenario, comm
         page.table(
             words("caption.failed"), failed[list(dict.fromkeys([*keys, "seed", "error"]))].astype(str).head(MOST_ROWS)
         )
-    warnings = runs["warnings"].dropna().drop_duplicates() if "warnings" in runs else []
+    warnings: list[str] = runs["warnings"].dropna().unique().tolist() if "warnings" in runs else []
     basis(page, scenario, [warning for warning in warnings if warning][:10], command)
     return page.html()
 

@@ -124,7 +124,8 @@ def draw_legs(result: Result, legs: list[Leg], first_run: int, ax: Axes | None, 
     legs = legs[first_run : first_run + RUNS_IN_A_FIGURE]
     ax = axes_for(ax, 1.9, 0.65, 0.55)
     span_km, top_kmh = stops_km[-1] - stops_km[0], max(leg.conventional.speed_mps.max() for leg in legs) / KMH
-    top_kmh, handles = max(top_kmh, *(leg.driven.speed_mps.max() / KMH for leg in legs)), {}
+    top_kmh = max(top_kmh, *(leg.driven.speed_mps.max() / KMH for leg in legs))
+    handles: dict[str, Line2D] = {}
     for leg, start_km, end_km in zip(legs, stops_km, stops_km[1:], strict=False):
         usual = leg.conventional
         (dashed,) = ax.plot(

@@ -29,7 +29,7 @@ class Words:
         return catalogue()[group][name][self._index].format(**values)
 
     def column(self, name: str) -> str:
-        """A table column's heading, with its unit. One that is not linesim's own, such as a swept key, stands as it is."""
+        """A column's heading, with its unit. One that is not linesim's own, such as a swept key, stays."""
         return self(f"column.{name}") if name in catalogue()["column"] else name
 
     def term(self, value: str) -> str:

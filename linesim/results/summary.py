@@ -48,7 +48,8 @@ def _warnings(scenario: Scenario, summary: dict[str, Any], tables: dict[str, pd.
         worst = tables["unserved"].sort_values("unserved_kwh").iloc[-1]
         yield (
             f"Low voltage left {summary['energy_kwh']['unserved']:,.2f} kWh unserved, most of it on "
-            f"{network.label(worst['from'], worst['to'])} from {clock(worst['start_s'], False)}. Trains would be slower "
+            f"{network.label(worst['from'], worst['to'])} from {clock(worst['start_s'], False)}. Trains would be "
+            "slower "
             "there, so their running times are optimistic. unserved.csv has where and when."
         )
     if voltage["min"] is not None and voltage["min"] < supply.band_min_v:
@@ -65,7 +66,8 @@ def _warnings(scenario: Scenario, summary: dict[str, Any], tables: dict[str, pd.
                 yield f"Substation {name} was loaded to {load_pct:.0f}% of its {rating} rating."
     if service["punctuality_pct"] < 100:
         yield (
-            f"{100 - service['punctuality_pct']:.3g}% of arrivals were over {scenario.operations.punctual_within_s:g} s "
+            f"{100 - service['punctuality_pct']:.3g}% of arrivals were over "
+            f"{scenario.operations.punctual_within_s:g} s "
             f"late, and the longest delay was {service['max_delay_s']:,.0f} s."
         )
     if (

@@ -93,7 +93,7 @@ class SupplyResults:
         network = self._network
         near_m = np.array([network.position_m[near] for near, _ in network.lanes[::2]])
         length_m = np.array([network.length_m(up) for up in network.lanes[::2]])
-        return near_m[lane // 2] + np.where(lane % 2, length_m[lane // 2] - offset_m, offset_m)
+        return np.asarray(near_m[lane // 2] + np.where(lane % 2, length_m[lane // 2] - offset_m, offset_m))
 
     def _voltages(self) -> pd.DataFrame:
         lanes, seen = self._network.lanes, np.flatnonzero(np.isfinite(self._meters.lowest_v))

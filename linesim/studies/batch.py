@@ -83,8 +83,8 @@ def _on_cluster(scenarios: Sequence[Scenario], address: str) -> Iterator[tuple[i
             client.submit(_attempt, index, scenario, pure=False): index for index, scenario in enumerate(scenarios)
         }
         for future in as_completed(futures, loop=client.loop):
-            error = future.exception()
-            yield (futures[future], {"error": f"the worker failed: {error!r}"}) if error else future.result()
+            crash = future.exception()
+            yield (futures[future], {"error": f"the worker failed: {crash!r}"}) if crash else future.result()
 
 
 def all_days(scenarios: Sequence[Scenario], jobs: int | None, progress: Progress) -> list[Row]:

@@ -98,9 +98,9 @@ def _fitted(scenario: Scenario, papers: pd.DataFrame) -> Train:
         runs = [method.solve(link.section.length_m, link.run_time_s or 0.0) for link in scenario.network.links]
         energies = np.array([run.traction_wheel_j / KWH for run in runs]) / papers["optimal_kwh"].to_numpy()
         speeds = np.array([run.top_speed_mps / KMH for run in runs]) / papers["optimal_top_speed_kmh"].to_numpy()
-        return np.concatenate((energies, speeds[trusted])) - 1
+        return np.asarray(np.concatenate((energies, speeds[trusted])) - 1)
 
-    return scaled(least_squares(misfit, [1.0, 1.0], bounds=(0.8, 1.5), diff_step=1e-4).x)
+    return scaled(least_squares(misfit, [1.0, 1.0], bounds=(0.8, 1.5), diff_step=[1e-4, 1e-4]).x)
 
 
 def _supercapacitors(scenario: Scenario, papers: pd.DataFrame) -> dict[str, Any]:
@@ -125,7 +125,9 @@ def _supercapacitors(scenario: Scenario, papers: pd.DataFrame) -> dict[str, Any]
             )
             flow = run_banks(bank, capped, voltage_v, STEP_S)
             net_j[index], voltage_v = net_j[index] + np.minimum(flow.link_w, 0).sum() * STEP_S, flow.voltage_v[-1]
-        return np.array(net_j[len(profiles) :]) / KWH  # the second trip starts with what the first left
+        return np.array(
+            [energy_j / KWH for energy_j in net_j[len(profiles) :]]
+        )  # the second trip starts with what the first left
 
     def string_of(modules: int) -> Bank:
         return bank_of(OnboardKeys(series=modules, parallel=1))

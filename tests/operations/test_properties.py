@@ -1,5 +1,7 @@
 """Random lines, timetables and delays, judged from the trajectories alone."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -14,9 +16,7 @@ def random_day(folder, seed):
     rng = np.random.default_rng(seed)
     trunk = [f"S{k}" for k in range(rng.integers(3, 8))]
     branch = [f"B{k}" for k in range(rng.integers(0, 3))]
-    links = list(zip(trunk, trunk[1:], strict=False)) + list(
-        zip([rng.choice(trunk[1:-1]), *branch], branch, strict=False)
-    )
+    links = list(pairwise(trunk)) + list(zip([rng.choice(trunk[1:-1]), *branch], branch, strict=False))
     depot = rng.choice(["", trunk[0], trunk[-1], trunk[1]])
     stations = "id,name,dwell_s,platforms,turnback_s,depot\n" + "".join(
         f"{s},{s},{rng.integers(10, 50)},{rng.integers(1, 4)},{rng.integers(30, 200)},{s == depot}\n"

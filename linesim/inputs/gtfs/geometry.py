@@ -16,9 +16,10 @@ Point = tuple[float, float]  # latitude and longitude
 def in_space(points: Sequence[Point]) -> Floats:
     """Metres from the earth's centre. Over a section, the chord is the arc within a millionth."""
     latitude, longitude = np.radians(np.array(points, dtype=float).reshape(-1, 2)).T
-    return EARTH_RADIUS_M * np.column_stack(
+    places: Floats = EARTH_RADIUS_M * np.column_stack(
         (np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude))
     )
+    return places
 
 
 def hops_m(points: Floats) -> Floats:

@@ -45,7 +45,8 @@ def import_feed(path: Path, route_names: Sequence[str], day: date) -> Imported:
     given = sorted(given_trips(feed_trips, station_of, network), key=lambda pair: pair[0].start_s)
     if len(given) != len(feed_trips):
         findings.warn(
-            f"The feed's {len(feed_trips)} trips became {len(given)}: one that reverses is split, and one that stays at a station is left out."
+            f"The feed's {len(feed_trips)} trips became {len(given)}: one that reverses is split, and one that "
+            "stays at a station is left out."
         )
 
     passing_s = defaultdict(list)
@@ -66,11 +67,13 @@ def import_feed(path: Path, route_names: Sequence[str], day: date) -> Imported:
         ]
     )
     notes = [
-        f"Imported from the GTFS feed {path.name}. The line is taken as level and straight, with no speed limit but the train's."
+        f"Imported from the GTFS feed {path.name}. The line is taken as level and straight, with no speed limit "
+        "but the train's."
     ]
     if retimed := sum(count for times, count in kinds.items() if _changed(times, found[times][0])):
         notes.append(
-            f"Dwells and running times of {retimed} trips are recovered from the feed's times, which are rounded or have no dwells."
+            f"Dwells and running times of {retimed} trips are recovered from the feed's times, which are rounded "
+            "or have no dwells."
         )
     if longer := [
         sum(map(sum, found[times])) - times.arrivals_s[-1]
@@ -78,7 +81,8 @@ def import_feed(path: Path, route_names: Sequence[str], day: date) -> Imported:
         if sum(map(sum, found[times])) > times.arrivals_s[-1]
     ]:
         findings.warn(
-            f"{len(longer)} trips are faster in the feed than the assumed train can run, and take up to {max(longer):.0f} s longer here."
+            f"{len(longer)} trips are faster in the feed than the assumed train can run, and take up to "
+            f"{max(longer):.0f} s longer here."
         )
 
     supply, sites = defaults.supply_for(network, train, headway_s)

@@ -134,9 +134,10 @@ def network_of(feed: Feed, trips: list[FeedTrip], station_of: dict[str, Station]
             f"{feed.path}: these trips do not make one connected line; import routes that share no station apart"
         )
     _drop_express_links(graph)
-    if straight := sum(source == STRAIGHT for _, _, source in graph.edges(data="source")):
+    if straight := sum(link["source"] == STRAIGHT for _, _, link in graph.edges(data=True)):
         findings.warn(
-            f"{straight} of {graph.number_of_edges()} sections have no usable shape, so their lengths are straight lines, which are too short."
+            f"{straight} of {graph.number_of_edges()} sections have no usable shape, so their lengths are "
+            "straight lines, which are too short."
         )
 
     patterns = Counter(
