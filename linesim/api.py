@@ -27,14 +27,14 @@ def _loaded(source: Source) -> Scenario:
     return source if isinstance(source, Scenario) else load(source)
 
 
-def _check(out: Folder, *names: str) -> None:
+def _check(out: Folder, command: str, *names: str) -> None:
     if out is not None:
-        check_folder(Path(out), (REPORT, *names))
+        check_folder(Path(out), command, dict.fromkeys((REPORT, *names)))
 
 
 def save(result: Result, out: str | Path, *, report: bool = True, lang: str = "en") -> None:
     """Write summary.json, the CSV tables and the reports, as `linesim run` does."""
-    publish(Path(out), day_files(result, report, lang))
+    publish(Path(out), "run", day_files(result, report, lang))
 
 
 def compare(
@@ -53,13 +53,17 @@ def compare(
         Words(lang),
         [_loaded(source) for source in ([scenarios] if isinstance(scenarios, str) else scenarios)],
     )
-    _check(out, "comparison.csv")
+    _check(out, "compare", "comparison.csv")
     table = study.compare(loaded, seeds, jobs, progress)
     if out is not None:
         from linesim.report.study_pages import compare_page
 
         command = command_for("compare", loaded, ["--seeds", str(seeds)] if seeds else [], lang)
-        publish(Path(out), {REPORT: compare_page(table, loaded[0], command, words), **csv_files({"comparison": table})})
+        publish(
+            Path(out),
+            "compare",
+            {REPORT: compare_page(table, loaded, command, words), **csv_files({"comparison": table})},
+        )
     return table
 
 
@@ -87,9 +91,9 @@ def sweep(
     from linesim.report.style import png_of
 
     folder, journal = Path(out), Path(out) / JOURNAL
-    _check(out, JOURNAL, "runs.csv", "sweep.png")
+    _check(out, "sweep", JOURNAL, "runs.csv", "sweep.png")
     if not journal.exists():
-        publish(folder, {JOURNAL: b""}, keep=True)
+        publish(folder, "sweep", {JOURNAL: b""})
     runs = grid.run(jobs, dask, journal, progress)
     options = [part for key, values in vary.items() for part in ("--vary", f"{key}={','.join(map(toml_text, values))}")]
     command = command_for("sweep", [loaded], [*options, "--seeds", str(seeds)], lang)
@@ -100,7 +104,7 @@ def sweep(
     }
     if (runs["error"] == "").any():
         files["sweep.png"] = png_of(sweep_plot(runs, list(vary), words).figure)
-    publish(folder, files)
+    publish(folder, "sweep", files)
     return runs
 
 
@@ -121,7 +125,7 @@ def optimise(
     from linesim.studies.optimiser import study
 
     words, loaded = Words(lang), _loaded(scenario)
-    _check(out, "scenario.toml", "timetable.csv", "optimise.json")
+    _check(out, "optimise", "scenario.toml", "timetable.csv", "optimise.json")
     optimised = study.optimise(loaded, objective, extra_trains, extra_seconds, progress)
     summary = optimised.summary | {name: table.to_dict("records") for name, table in optimised.tables.items()}
     if out is not None:
@@ -130,7 +134,7 @@ def optimise(
         options = ["--objective", objective, "--extra-trains", str(extra_trains), "--extra-seconds", str(extra_seconds)]
         page = optimise_page(optimised, loaded, command_for("optimise", [loaded], options, lang), words)
         results = {REPORT: page, "optimise.json": json_text(summary).encode(), **csv_files(optimised.tables)}
-        publish(Path(out), results, optimised.files)
+        publish(Path(out), "optimise", results, optimised.files)
     steps = optimised.tables["steps"]
     steps.attrs["summary"] = summary
     return steps
@@ -143,13 +147,13 @@ def outages(
     from linesim.studies.outages import single_outages
 
     words, loaded = Words(lang), _loaded(scenario)
-    _check(out, "outages.csv")
+    _check(out, "outages", "outages.csv")
     table = single_outages(loaded, jobs, progress)
     if out is not None:
         from linesim.report.study_pages import outages_page
 
         page = outages_page(table, loaded, command_for("outages", [loaded], [], lang), words)
-        publish(Path(out), {REPORT: page, **csv_files({"outages": table})})
+        publish(Path(out), "outages", {REPORT: page, **csv_files({"outages": table})})
     return table
 
 

@@ -5,8 +5,9 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from linesim.errors import InputError
 from linesim.version import FORMAT
@@ -20,27 +21,33 @@ def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _written_before(folder: Path) -> dict[str, str | None]:
-    """The files that linesim put here. Inputs, which a user may go on to edit, have a digest."""
+class Entry(NamedTuple):
+    """A file that linesim wrote. An input, which a user may go on to edit, has a digest."""
+
+    command: str
+    digest: str | None
+
+
+def _written_before(folder: Path) -> dict[str, Entry]:
     try:
-        listed = dict(json.loads((folder / MANIFEST).read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError):
+        listed = {name: Entry(*entry) for name, entry in json.loads((folder / MANIFEST).read_bytes())["files"].items()}
+        inside = [name for name in listed if (folder / name).resolve().is_relative_to(folder.resolve())]
+        return {name: listed[name] for name in inside if (folder / name).is_file()}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return {}
-    return {
-        name: digest for name, digest in listed.items() if (folder / name).resolve().is_relative_to(folder.resolve())
-    }
 
 
-def _is_ours(path: Path, name: str, before: Mapping[str, str | None]) -> bool:
-    return (
-        name in before
-        and path.is_file()
-        and before[name] in (None, _digest(path.read_bytes()) if before[name] else None)
-    )
+def _objection(path: Path, entry: Entry | None, command: str) -> str | None:
+    """Why a file that is in the way may not be replaced."""
+    if entry is None:
+        return "was not written by linesim"
+    if entry.digest and entry.digest != _digest(path.read_bytes()):
+        return "has been edited since linesim wrote it"
+    return f"is an input from `linesim {entry.command}`" if entry.digest and entry.command != command else None
 
 
-def check_folder(folder: Path, names: Iterable[str] = (), files: Mapping[str, bytes] | None = None) -> None:
-    """Raises InputError if these files cannot go here. Worth calling before long work."""
+def check_folder(folder: Path, command: str, files: Mapping[str, bytes | None]) -> None:
+    """Raises InputError if these files cannot go here. Before long work, their contents may be unknown."""
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
@@ -48,11 +55,10 @@ def check_folder(folder: Path, names: Iterable[str] = (), files: Mapping[str, by
         if not os.access(existing, os.W_OK):
             raise InputError(f"{existing}: this folder cannot be written to")
         before, faults = _written_before(folder), []
-        for name in names:
+        for name, data in files.items():
             path = folder / name
-            unchanged = files is not None and path.is_file() and path.read_bytes() == files[name]
-            if os.path.lexists(path) and not unchanged and not _is_ours(path, name, before):
-                why = "has been edited since linesim wrote it" if name in before else "was not written by linesim"
+            why = _objection(path, before.get(name), command) if os.path.lexists(path) else None
+            if why and not (path.is_file() and path.read_bytes() == data):
                 faults.append(f"{path}: it {why}, and would be replaced; move it, or choose another folder")
     except OSError as error:
         raise InputError(f"{folder}: this folder cannot be used ({error.strerror})") from None
@@ -60,16 +66,16 @@ def check_folder(folder: Path, names: Iterable[str] = (), files: Mapping[str, by
         raise InputError(*faults)
 
 
-def publish(folder: Path, results: Files, inputs: Files | None = None, keep: bool = False) -> None:
-    """Put files in a folder, all or none. Earlier results go, unless told to `keep` them; earlier inputs stay."""
+def publish(folder: Path, command: str, results: Files, inputs: Files | None = None) -> None:
+    """Put files in a folder, all or none. What is left of the same command's earlier results goes."""
     inputs = inputs or {}
     files = results | inputs
-    check_folder(folder, files, files)
+    check_folder(folder, command, files)
     before = _written_before(folder)
-    listed = {name: digest for name, digest in before.items() if (digest or keep) and (folder / name).is_file()}
-    stale = [name for name in before if name not in listed and name not in files and (folder / name).is_file()]
-    listed |= dict.fromkeys(results) | {name: _digest(data) for name, data in inputs.items()}
-    files[MANIFEST] = json.dumps({"format": FORMAT, "files": listed}, indent=1, sort_keys=True).encode()
+    stale = [name for name, entry in before.items() if entry == (command, None) and name not in files]
+    listed = {name: entry for name, entry in before.items() if name not in stale}
+    listed |= {name: Entry(command, _digest(data) if name in inputs else None) for name, data in files.items()}
+    files[MANIFEST] = json.dumps({"format": FORMAT, "files": listed}, sort_keys=True).encode()
     is_new = not folder.exists()
     staging = (folder.parent if is_new else folder) / f".linesim-{uuid.uuid4().hex}"
     try:

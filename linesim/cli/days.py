@@ -34,10 +34,10 @@ def run(
     console, day, n = Console(as_json), loaded(scenario, settings), Words().number
     folder = folder_for(out, day.name)
     Words(lang)
-    check_folder(folder, ["summary.json"])
+    check_folder(folder, "run", {"summary.json": None})
     with progress_bar("Simulating"):
         result = simulate(day, traces=traces)
-        publish(folder, day_files(result, not no_report, lang))
+        publish(folder, "run", day_files(result, not no_report, lang))
     summary = result.summary
     rows = [
         ("Trips", n(summary["service"]["trips"]), ""),
@@ -70,7 +70,7 @@ def init(
     root = data_folder()
     paths = sorted(path for name in FOLDERS for path in (root / name).rglob("*") if path.is_file())
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
-    publish(folder, {}, files, keep=True)
+    publish(folder, "init", {}, files)
     console = Console(as_json)
     console.say(f"Copied {len(files)} files. Try: linesim run {folder / 'scenarios' / 'weekday.toml'}")
     console.document({"folder": str(folder), "files": list(files)})

@@ -72,7 +72,7 @@ def import_gtfs(
         imported = import_feed(feed, routes, _date(day))
     summary = imported.summary
     folder = out or Path(folder_for(None, summary["name"]).name)
-    publish(folder, {}, imported.files, keep=True)
+    publish(folder, "import gtfs", {}, imported.files)
     loaded(str(folder / "scenario.toml"), None)
     console.say(
         f"{summary['name']}: {summary['trips']:,} trips and {summary['stations']} stations; the commonest trip "
@@ -113,11 +113,7 @@ def export_gtfs(
     console, given, when = Console(as_json), loaded(scenario, settings), _date(day)
     timetable = timetable_as_run(simulate(given)) if simulated else given.timetable
     folder = folder_for(out, given.name, "gtfs")
-    publish(
-        folder,
-        {},
-        {"gtfs.zip": feed_bytes(given.network, timetable, given.name, Agency(agency, url, timezone), when)},
-        keep=True,
-    )
+    feed = feed_bytes(given.network, timetable, given.name, Agency(agency, url, timezone), when)
+    publish(folder, "export gtfs", {"gtfs.zip": feed})
     console.say(f"Feed: {folder / 'gtfs.zip'}")
     console.document({"feed": str(folder / "gtfs.zip"), "trips": len(timetable)})

@@ -71,6 +71,7 @@ def profile(
     points["force_kn"] = pd.Series(driven.force_n / KILO)
     publish(
         folder,
+        "profile",
         {"profile.png": png_of(run_figure(study)), **csv_files({"profile": points, "energy_by_time": study.curve})},
     )
     title = "{section}: {length_m:,.0f} m, {strategy}, {running_time_s:.2f} s (minimum {min_time_s:.2f} s)".format(
@@ -105,6 +106,7 @@ def reproduce(out: Out = None, as_json: AsJson = False) -> None:
     found = reproduction.document
     publish(
         folder,
+        "reproduce",
         {"reproduce.png": png_of(reproduction_figure(reproduction)), "reproduce.json": json_text(found).encode()},
     )
 
@@ -181,7 +183,7 @@ def converter(
     from linesim.studies.converter import study_converter
 
     console, folder, study = Console(as_json), folder_for(out, "converter"), study_converter(loaded(scenario, settings))
-    publish(folder, {"converter.png": png_of(converter_figure(study))})
+    publish(folder, "converter", {"converter.png": png_of(converter_figure(study))})
     parts, current, voltage, run = study.document.values()
     console.say(
         f"Assumed: {1e3 * parts['inductance_h']:g} mH and {1e3 * parts['resistance_ohm']:g} mΩ a phase, and "

@@ -1,7 +1,6 @@
 """The papers' second method: the running time as a multiplier λ, and the regime chosen by the co-state p.
 
-Anh and Quyen, "Optimal speed profile determination with fixed trip time in the electric train operation of the
-Cat Linh - Ha Dong metro line based on Pontryagin's maximum principle". Per unit of mass,
+From Anh and Quyen's paper on a fixed trip time by Pontryagin's maximum principle. Per unit of mass,
 
     dp/dx = ((1 - p) u_t f_t' + p u_b f_b' + p w') / v - λ / v³
 """

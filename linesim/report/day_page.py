@@ -61,7 +61,7 @@ def day_page(result: Result, legs: list[Leg], words: Words) -> bytes:
 
     _where(page, result)
     _trains(page, result, legs, savings)
-    basis(page, scenario, result.summary["warnings"], tables.command_for("run", [scenario], [], words.lang))
+    basis(page, [scenario], result.summary["warnings"], tables.command_for("run", [scenario], [], words.lang))
     return page.html()
 
 
@@ -112,7 +112,8 @@ def _trains(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame) 
         )
     firsts = range(0, min(len(legs), MOST_RUNS_DRAWN), train_figures.RUNS_IN_A_FIGURE)
     page.figure(
-        words("caption.profiles"), *(train_figures.draw_legs(result, legs, first, None, words) for first in firsts)
+        words("caption.profiles", runs=min(len(legs), MOST_RUNS_DRAWN)),
+        *(train_figures.draw_legs(result, legs, first, None, words) for first in firsts),
     )
     if any(leg.driven is not leg.conventional for leg in legs):
         page.table(words("caption.savings"), savings)
@@ -126,14 +127,15 @@ def _trains(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame) 
         page.table("", result.tables["wayside"])
 
 
-def basis(page: Page, scenario: Scenario, warnings: Sequence[str], command: str) -> None:
+def basis(page: Page, scenarios: Sequence[Scenario], warnings: Sequence[str], command: str) -> None:
     """The last section of every report."""
     page.section("basis")
-    page.table("", tables.inputs_table(scenario, page.words))
+    for scenario in scenarios:
+        page.table("", tables.inputs_table(scenario, page.words))
     if warnings:
         page.subheading("warnings")
         page.points(warnings)
     page.subheading("assumed")
-    page.table(page.words("caption.assumed"), tables.assumed_table(scenario), "assumed")
+    page.table(page.words("caption.assumed"), tables.assumed_table(*scenarios), "assumed")
     page.subheading("command")
     page.code(command)

@@ -22,6 +22,7 @@ class Page:
     title: str
     lead: str
     network: Network | None = None  # to show stations by name
+    currency: str = ""
     _blocks: list[dict[str, Any]] = field(default_factory=list)
 
     def section(self, name: str) -> None:
@@ -59,7 +60,7 @@ class Page:
             "table",
             caption=caption,
             name=name,
-            headings=[self.words.column(c) for c in columns],
+            headings=[self.words.column(c, self.currency) for c in columns],
             rows=rows,
             texts=texts,
         )

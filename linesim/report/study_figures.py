@@ -75,7 +75,7 @@ def sweep_plot(runs: pd.DataFrame, keys: Sequence[str], words: Words) -> Axes:
         (handles[plain(case, 22)],) = ax.plot(
             means.index, means, color=colour, linewidth=1.3, linestyle="-" if numeric else ":"
         )
-    number_axis(ax.yaxis, words, words.column("grid_import_kwh"))
+    number_axis(ax.yaxis, words, words.column("grid_import_kwh"), 8)
     if numeric:
         number_axis(ax.xaxis, words, plain(across, 60), 7)
     else:

@@ -53,7 +53,7 @@ def paired_table(table: pd.DataFrame, name: str, words: Words) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def compare_page(table: pd.DataFrame, baseline: Scenario, command: str, words: Words) -> bytes:
+def compare_page(table: pd.DataFrame, scenarios: Sequence[Scenario], command: str, words: Words) -> bytes:
     energy = table[table["metric"] == "net_grid_kwh"]
     names = energy["scenario"].tolist()
     page = Page(words, words("page.compare"), words("page.compare_lead", name=names[0]))
@@ -65,7 +65,7 @@ def compare_page(table: pd.DataFrame, baseline: Scenario, command: str, words: W
         page.paragraph(words("caption.seeds", seeds=seeds))
     for name in names[1:]:
         page.table(words("caption.paired", name=name, baseline=names[0]), paired_table(table, name, words))
-    basis(page, baseline, table.attrs["warnings"], command)
+    basis(page, scenarios, table.attrs["warnings"], command)
     return page.html()
 
 
@@ -81,6 +81,8 @@ def sweep_page(runs: pd.DataFrame, keys: Sequence[str], scenario: Scenario, comm
     page = Page(
         words, words("page.sweep", name=scenario.name), words("page.sweep_lead", runs=len(runs), failed=len(failed))
     )
+    if "currency" in runs and runs["currency"].nunique() == 1:
+        page.currency = runs["currency"].dropna().iloc[0]
     page.section("results")
     if len(failed) < len(runs):
         page.figure(words("caption.sweep"), sweep_plot(runs, keys, words))
@@ -90,13 +92,19 @@ def sweep_page(runs: pd.DataFrame, keys: Sequence[str], scenario: Scenario, comm
             words("caption.failed"), failed[list(dict.fromkeys([*keys, "seed", "error"]))].astype(str).head(MOST_ROWS)
         )
     warnings: list[str] = runs["warnings"].dropna().unique().tolist() if "warnings" in runs else []
-    basis(page, scenario, [warning for warning in warnings if warning][:10], command)
+    basis(page, [scenario], [warning for warning in warnings if warning][:10], command)
     return page.html()
 
 
 def optimise_page(optimised: Optimised, scenario: Scenario, command: str, words: Words) -> bytes:
     summary, tables, n = optimised.summary, optimised.tables, words.number
-    page = Page(words, words("page.optimise", name=scenario.name), words("page.optimise_lead"), scenario.network)
+    page = Page(
+        words,
+        words("page.optimise", name=scenario.name),
+        words("page.optimise_lead"),
+        scenario.network,
+        scenario.tariff.currency,
+    )
     values = {
         "saving": n(summary["saving_pct"], 1) + "%",
         "mean": n(summary["saving_against_mean_pct"], 1) + "%",
@@ -139,7 +147,7 @@ def optimise_page(optimised: Optimised, scenario: Scenario, command: str, words:
             words("caption.trade_sections"),
             saved.map(lambda kwh: n(kwh, 3)).rename(columns="+{} s".format).reset_index(),
         )
-    basis(page, scenario, summary["warnings"], command)
+    basis(page, [scenario], summary["warnings"], command)
     return page.html()
 
 
@@ -147,5 +155,5 @@ def outages_page(table: pd.DataFrame, scenario: Scenario, command: str, words: W
     page = Page(words, words("page.outages", name=scenario.name), words("page.outages_lead"))
     page.section("results")
     page.table(words("caption.outages"), table.replace({"substation_out": {"": words.term("none")}}))
-    basis(page, scenario, scenario.warnings, command)
+    basis(page, [scenario], scenario.warnings, command)
     return page.html()

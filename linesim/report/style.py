@@ -89,20 +89,16 @@ def axes_for(
     return Figure((WIDTH_IN, total_in)).add_axes(box)
 
 
-def legend(ax: Axes, entries: dict[str, Any], columns: int = 4, title: str | None = None) -> None:
-    """Above the axes, where it hides nothing."""
+def legend(ax: Axes, entries: dict[str, Any], columns: int = 4, title: str | None = None, below: bool = False) -> None:
+    """Outside the axes, where it hides nothing."""
     handles: list[Artist] = list(entries.values())
     options: dict[str, Any] = {"borderaxespad": 0.2, "handlelength": 1.4, "columnspacing": 1.1, "handletextpad": 0.5}
-    ax.legend(
-        handles,
-        list(entries),
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=columns,
-        title=title,
-        frameon=False,
-        **options,
+    options |= (
+        {"loc": "upper center", "bbox_to_anchor": (0.5, -0.26)}
+        if below
+        else {"loc": "lower right", "bbox_to_anchor": (1, 1)}
     )
+    ax.legend(handles, list(entries), ncols=columns, title=title, frameon=False, **options)
 
 
 def number_axis(axis: Axis, words: Words, label: str, ticks: int = 5) -> None:

@@ -73,8 +73,9 @@ def inputs_table(scenario: Scenario, words: Words) -> pd.DataFrame:
     return pd.DataFrame([(words.column(name), value) for name, value in rows.items()], columns=["item", "setting"])
 
 
-def assumed_table(scenario: Scenario) -> pd.DataFrame:
-    return pd.DataFrame(list(scenario.assumed), columns=["source", "key", "assumed_value"])
+def assumed_table(*scenarios: Scenario) -> pd.DataFrame:
+    entries = dict.fromkeys(entry for scenario in scenarios for entry in scenario.assumed)
+    return pd.DataFrame(list(entries), columns=["source", "key", "assumed_value"])
 
 
 def toml_text(value: Any) -> str:

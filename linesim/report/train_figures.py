@@ -20,6 +20,7 @@ from linesim.report.style import (
     legend,
     number_axis,
     plain,
+    room_for,
     styled,
 )
 from linesim.report.words import Words
@@ -122,7 +123,8 @@ def draw_legs(result: Result, legs: list[Leg], first_run: int, ax: Axes | None, 
         / KILO
     )
     legs = legs[first_run : first_run + RUNS_IN_A_FIGURE]
-    ax = axes_for(ax, 1.9, 0.65, 0.55)
+    names = [plain(stations[station].name, 18) for station in (legs[0].origin, *(leg.destination for leg in legs))]
+    ax = axes_for(ax, 1.7, 0.65, 0.65 * room_for(names), 0.9, 0.6 * room_for(names[-1:]))
     span_km, top_kmh = stops_km[-1] - stops_km[0], max(leg.conventional.speed_mps.max() for leg in legs) / KMH
     top_kmh = max(top_kmh, *(leg.driven.speed_mps.max() / KMH for leg in legs))
     handles: dict[str, Line2D] = {}
@@ -136,24 +138,16 @@ def draw_legs(result: Result, legs: list[Leg], first_run: int, ax: Axes | None, 
             change = words.number(100 * (leg.driven.traction_wheel_j / usual.traction_wheel_j - 1), 1, signed=True)
             ax.text((start_km + end_km) / 2, 1.07 * top_kmh, f"{change}%", ha="center", fontsize=8)
     named_km = -np.inf
-    for station, at_km in zip((legs[0].origin, *(leg.destination for leg in legs)), stops_km, strict=True):
-        if at_km - named_km > 0.035 * span_km:
-            box = {"facecolor": "white", "edgecolor": PALE, "pad": 1.2, "linewidth": 0.5}
+    for name, at_km in zip(names, stops_km, strict=True):
+        if at_km - named_km > 0.05 * span_km:
+            ax.axvline(at_km, color=PALE, linewidth=0.8, zorder=0)
             ax.text(
-                at_km,
-                1.17 * top_kmh,
-                plain(stations[station].name, 20),
-                rotation=90,
-                ha="center",
-                va="top",
-                fontsize=7.5,
-                bbox=box,
-                zorder=1.5,
+                at_km, 1.02, name, transform=ax.get_xaxis_transform(), rotation=45, rotation_mode="anchor", fontsize=8
             )
             named_km = at_km
     ax.set(xlim=(stops_km[0] - 0.025 * span_km, stops_km[-1] + 0.025 * span_km), ylim=(0, 1.2 * top_kmh))
     number_axis(ax.yaxis, words, words("label.speed"))
     number_axis(ax.xaxis, words, words("label.distance"), 8)
     ax.xaxis.grid(False)
-    legend(ax, handles, 4 if len(handles) == 4 else 3)
+    legend(ax, handles, 4 if len(handles) == 4 else 3, below=True)
     return ax

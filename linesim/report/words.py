@@ -28,8 +28,10 @@ class Words:
         group, name = key.split(".", 1)
         return catalogue()[group][name][self._index].format(**values)
 
-    def column(self, name: str) -> str:
+    def column(self, name: str, currency: str = "") -> str:
         """A column's heading, with its unit. One that is not linesim's own, such as a swept key, stays."""
+        if name == "cost" and currency:
+            return self("label.cost", currency=currency)
         return self(f"column.{name}") if name in catalogue()["column"] else name
 
     def term(self, value: str) -> str:

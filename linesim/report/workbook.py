@@ -62,7 +62,9 @@ def _add_sheet(sheet: Any, table: pd.DataFrame, result: Result, words: Words, ro
     for index, column in enumerate(columns, start=1):
         longest = table[column].head(200).astype(str).str.len().max() if table[column].dtype.kind == "O" else 0
         sheet.column_dimensions[get_column_letter(index)].width = min(max(longest + 3, 16), 80)
-        cell = WriteOnlyCell(sheet, words.column(column))
+        cell = WriteOnlyCell(
+            sheet, ILLEGAL_CHARACTERS_RE.sub("", words.column(column, result.scenario.tariff.currency))
+        )
         cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
         cell.alignment = Alignment(wrap_text=True, vertical="center")
         heading.append(cell)

@@ -60,6 +60,7 @@ def compare(scenarios: Sequence[Scenario], seeds: int | None, jobs: int | None, 
                 if count > 1
                 else math.nan
             )
+            differs = comparable and not np.allclose(values, base, rtol=1e-7, atol=0)
             rows.append(
                 {
                     "scenario": name,
@@ -70,7 +71,7 @@ def compare(scenarios: Sequence[Scenario], seeds: int | None, jobs: int | None, 
                     "difference_pct": 100 * difference / abs(base.mean()) if base.mean() else math.nan,
                     "ci95_low": difference - half,
                     "ci95_high": difference + half,
-                    "within_noise": bool(half > 1e-9 and abs(difference) <= half) if count > 1 and index else None,
+                    "within_noise": bool(abs(difference) <= half) if count > 1 and differs else None,
                     "seeds": count,
                     "currency": own[0]["currency"] if metric == "cost" else "",
                 }

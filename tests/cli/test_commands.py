@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from linesim import folders
+from linesim import InputError, folders
 from tests.inputs.test_scenarios import TRACK
 from tests.support import write_line
 
@@ -102,9 +102,17 @@ def test_a_failure_while_writing_changes_nothing(cli, line, monkeypatch, failing
 def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "kept.txt").write_text("mine")
-    (tmp_path / "out" / folders.MANIFEST).write_text('{"files": {"../kept.txt": null}}')
-    folders.publish(tmp_path / "out", {"a.csv": b""})
+    (tmp_path / "out" / folders.MANIFEST).write_text('{"files": {"../kept.txt": ["run", null]}}')
+    folders.publish(tmp_path / "out", "run", {"a.csv": b""})
     assert (tmp_path / "kept.txt").exists()
+
+
+def test_one_command_takes_nothing_from_another(tmp_path):
+    folders.publish(tmp_path, "sweep", {"runs.csv": b"1"}, {"scenario.toml": b"1"})
+    folders.publish(tmp_path, "run", {"trips.csv": b"2"})
+    with pytest.raises(InputError, match="is an input from `linesim sweep`"):
+        folders.publish(tmp_path, "optimise", {}, {"scenario.toml": b"3"})
+    assert (tmp_path / "runs.csv").read_bytes() == (tmp_path / "scenario.toml").read_bytes() == b"1"
 
 
 def test_init_copies_files_that_run_and_never_undoes_an_edit(cli):

@@ -41,7 +41,7 @@ def write_feed(folder, **tables):
 
 def imported(tmp_path, routes=("R",), **tables):
     found = import_feed(write_feed(tmp_path / "feed", **tables), routes, DAY)
-    publish(tmp_path / "line", {}, found.files)
+    publish(tmp_path / "line", "import gtfs", {}, found.files)
     return linesim.load(tmp_path / "line"), found.summary
 
 
@@ -54,7 +54,7 @@ def lengths_m(scenario):
 def test_the_reference_feeds_import_and_run(tmp_path, index):
     expected = json.loads((REFERENCE / "gtfs" / "expected.json").read_text(encoding="utf-8"))[index]
     found = import_feed(REFERENCE / "gtfs" / expected["feed"], expected["routes"], date.fromisoformat(expected["date"]))
-    publish(tmp_path, {}, found.files)
+    publish(tmp_path, "import gtfs", {}, found.files)
     summary = linesim.simulate(linesim.load(tmp_path)).summary
     assert (summary["service"]["trips"], summary["service"]["stations"]) == (expected["trips"], expected["stations"])
     assert found.summary["commonest_pattern_km"] == pytest.approx(expected["commonest_pattern_km"], rel=0.02)
@@ -141,6 +141,12 @@ def test_platforms_become_one_station(tmp_path):
     assert sorted(station.name for station in scenario.network.stations.values()) == ["Park", "Quay"]
 
 
+def test_a_stop_with_no_pickup_or_drop_off_is_passed(tmp_path):
+    rows = "t,NA,1,6:00:00,6:00:00,,0,1\nt,b,2,6:01:00,6:01:00,,1,1\nt,B,3,6:03:00,6:03:00,,1,0\n"
+    scenario, _ = imported(tmp_path, stop_times=STOP_TIMES[:-1] + ",pickup_type,drop_off_type\n" + rows)
+    assert (scenario.timetable[0].stations, lengths_m(scenario)) == (("NA", "B"), [1000, 1500])
+
+
 def test_a_trip_that_reverses_becomes_two(tmp_path):
     scenario, _ = imported(
         tmp_path, stop_times=STOP_TIMES + stop_rows("t", "NA b B b NA", "06:00:00,06:02:00,06:04:00,06:06:00,06:08:00")
@@ -196,7 +202,7 @@ def test_a_mangled_feed_gives_a_scenario_or_an_input_error(tmp_path, seed):
         whole = path.read_bytes()
         path.write_bytes(mangled(whole, rng))
         try:
-            publish(tmp_path / str(attempt), {}, import_feed(feed, ["R"], DAY).files)
+            publish(tmp_path / str(attempt), "import gtfs", {}, import_feed(feed, ["R"], DAY).files)
             outcomes.add(bool(linesim.load(tmp_path / str(attempt))))
         except linesim.InputError:
             outcomes.add(False)

@@ -33,7 +33,7 @@ def given_trips(
     """Calls at one station in a row become one stop, and a trip that reverses becomes two."""
     for trip in trips:
         stops: list[tuple[str, float, float]] = []
-        for call in trip.calls:
+        for call in (trip.calls[0], *(call for call in trip.calls[1:-1] if not call.passes), trip.calls[-1]):
             station = station_of[call.stop].id
             arrival_s, departure_s = (
                 np.nan if time_s is None else time_s for time_s in (call.arrival_s, call.departure_s)

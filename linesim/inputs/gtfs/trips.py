@@ -23,6 +23,7 @@ class Call(NamedTuple):
     arrival_s: float | None  # after the trip's start
     departure_s: float | None
     travelled: float | None  # shape_dist_traveled, in the feed's own unit
+    passes: bool  # nobody gets on or off
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,8 @@ def trips_on(feed: Feed, routes: Sequence[Route], day: date, findings: Findings)
         check_limit(record.file, "stop times", count)
         with findings.caught():
             travelled = record.number("shape_dist_traveled") if record("shape_dist_traveled") else None
-            call = Call(
-                record("stop_id"), _time_s(record, "arrival_time"), _time_s(record, "departure_time"), travelled
-            )
+            times_s = (_time_s(record, "arrival_time"), _time_s(record, "departure_time"))
+            call = Call(record("stop_id"), *times_s, travelled, record("pickup_type") == record("drop_off_type") == "1")
             if rows[record("trip_id")].setdefault(record.number("stop_sequence"), call) != call:
                 raise record.fault("stop_sequence", "is in this trip twice, with different stops or times")
     findings.raise_any()

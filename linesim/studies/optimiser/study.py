@@ -123,7 +123,7 @@ def optimise(
     optimised = replace(study.scenario, name=f"{scenario.name}, optimised", timetable=study.best.scenario.timetable)
     files = scenario_files(optimised, "Written by `linesim optimise`.")
     with TemporaryDirectory() as folder:
-        publish(Path(folder), files)
+        publish(Path(folder), "optimise", files)
         result = days["dwells"] = simulate(load(Path(folder, "scenario.toml")))
 
     steps = pd.DataFrame([{"step": step, **figures_of(day)} for step, day in days.items()])[["step", *COLUMNS]]

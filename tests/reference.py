@@ -1,0 +1,92 @@
+"""Renders the manual's tables of keys, columns and limits from the code: python -m tests.reference"""
+
+import math
+import re
+import typing
+
+import linesim
+from linesim.inputs.columns import TABLES
+from linesim.inputs.findings import shown
+from linesim.inputs.limits import LIMITS
+from linesim.inputs.scenario_schema import ScenarioFile
+from linesim.inputs.toml_file import keys_of, note_of, schema_in
+from linesim.inputs.train_file import TrainFile
+from linesim.report.tables import toml_text
+from tests.support import ROOT
+
+PAGES = (ROOT / "docs" / "inputs.md", ROOT / "docs" / "outputs.md")
+REGION = re.compile(r"(<!-- rendered: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(headings, rows):
+    return "".join(f"| {' | '.join(row)} |\n" for row in (headings, ["---"] * len(headings), *rows))
+
+
+def keys(schema):
+    rows = []
+    for name, field in keys_of(schema):
+        default = "" if field.default_factory or field.default in (None, [], {}) else field.default
+        text = (
+            "required"
+            if field.is_required()
+            else "all"
+            if name.endswith(".days")
+            else f"`{toml_text(default)}`" * (default != "")
+        )
+        choices = typing.get_args(field.annotation) if typing.get_origin(field.annotation) is typing.Literal else ()
+        meaning = field.description + (" One of " + ", ".join(f"`{choice}`" for choice in choices) + ".") * bool(
+            choices
+        )
+        label = f"**`{name}`**" if schema_in(field.annotation) else f"`{name}`"
+        rows.append((label, text.replace(".0`", "`") + " (assumed)" * bool(note_of(field, "assumed")), meaning))
+    return table(("key", "default", "meaning"), rows)
+
+
+def columns():
+    parts = []
+    for spec in TABLES:
+        rows = [
+            (
+                f"`{column.name}`",
+                "required" if column.required else "" if column.default is None else shown(column.default),
+                f"{column.least:,.10g} to {column.most:,.10g}" if math.isfinite(column.least) else column.kind,
+                column.meaning,
+            )
+            for column in spec.columns
+        ]
+        parts.append(f"### {spec.name}\n\n{spec.meaning}\n\n{table(('column', 'default', 'values', 'meaning'), rows)}")
+    return "\n".join(parts)
+
+
+def outputs():
+    """From a day that has every device, passengers, and too little supply."""
+    overrides = {"supply.outages": ["S1", "S2"], "onboard.parallel": 1}
+    result = linesim.simulate(
+        linesim.load(
+            ROOT / "tests" / "inputs" / "format_1" / "what-if.toml", overrides | {"supply.loop_ohm_per_km": 0.1}
+        ),
+        traces=True,
+    )
+
+    def listed(names):
+        return ", ".join(f"`{name}`" for name in names)
+
+    groups = [
+        (f"`{name}`", listed(value))
+        for name, value in result.summary.items()
+        if isinstance(value, dict) and name != "scenario"
+    ]
+    files = [(f"`{name}.csv`", listed(found.columns)) for name, found in result.tables.items()]
+    return {"summary": table(("group", "keys"), groups), "files": table(("file", "columns"), files)}
+
+
+def rendered():
+    """Each page's text as it should be."""
+    regions = {"scenario": keys(ScenarioFile), "train": keys(TrainFile), "tables": columns(), **outputs()}
+    regions["limits"] = table(("at most", "of"), [(f"{most:,}", what) for what, most in LIMITS.items()])
+    return {page: REGION.sub(lambda m: m[1] + regions[m[2]] + m[3], page.read_text(encoding="utf-8")) for page in PAGES}
+
+
+if __name__ == "__main__":
+    for page, text in rendered().items():
+        page.write_text(text, encoding="utf-8")

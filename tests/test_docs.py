@@ -1,0 +1,63 @@
+"""The manual's examples run, its links lead somewhere, and its reference is the code's."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from linesim.studies.optimiser import search
+from tests.inputs.test_gtfs import write_feed
+from tests.inputs.test_scenarios import TRACK
+from tests.reference import rendered
+from tests.support import ROOT, write_line
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A block in `sh` or `python` is run, and one with a file's name after its language is saved. Others are only shown.
+BLOCK = re.compile(r"^```(\w+)(?: (\S+))?\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def examples(page):
+    return [
+        block for block in BLOCK.findall(page.read_text(encoding="utf-8")) if block[0] in ("sh", "python") or block[1]
+    ]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run(cli, tmp_path, monkeypatch, page):
+    monkeypatch.setattr(search, "TUNING_EFFORT", 3e5)
+    monkeypatch.setattr(search, "OFFSET_EFFORT", 3e5)
+    shutil.make_archive("feed", "zip", write_feed(tmp_path / "unzipped"))
+    shutil.copy(write_line(tmp_path / "given").with_name("train.toml"), "metro.toml")
+    Path("track.json").write_text(json.dumps(TRACK))
+    names = {}
+    for language, file, text in examples(page):
+        if file:
+            Path(file).parent.mkdir(parents=True, exist_ok=True)
+            Path(file).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(text, names)
+        else:
+            for program, *arguments in (
+                shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines()
+            ):
+                outcome = cli(*arguments)
+                assert (program, outcome.code) == ("linesim", 0), outcome.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    text = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text] == []
+
+
+def test_the_reference_has_not_drifted():
+    for page, text in rendered().items():
+        assert page.read_text(encoding="utf-8") == text, "run: python -m tests.reference"
