@@ -1,5 +1,7 @@
 """What reading a set of files turns up."""
 
+import warnings
+
 from linesim.errors import Faults
 from linesim.model.scenario import Assumption
 
@@ -15,6 +17,12 @@ class Findings(Faults):
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def pass_on(self) -> None:
+        """For a reader whose result has no place for warnings: raise the faults, and warn as Python does."""
+        self.raise_any()
+        for warning in self.warnings:
+            warnings.warn(warning, stacklevel=3)
 
     def assume(self, source: str, key: str, value: object) -> None:
         self.assumed.append(Assumption(source, key, shown(value)))

@@ -92,7 +92,10 @@ def _limits(keys: SpeedLimitKeys, network: Network, lanes: list[Lane]) -> list[T
 def passengers_of(keys: PassengerKeys, network: Network, findings: Findings) -> Passengers:
     names = StationNames(network.stations.values())
     found: list[tuple[Demand, Row]] = []
-    for row in read_table(Path(keys.demand), DEMAND, findings):
+    rows = read_table(Path(keys.demand), DEMAND, findings)
+    if not rows:
+        raise InputError(f"{keys.demand}: the table has a header and no rows")
+    for row in rows:
         station, destination = names.in_row(row, "station", findings), names.in_row(row, "to", findings)
         if station is not None and station == destination:
             findings.add(f"{row.place('to')}: passengers cannot travel from '{station}' to itself")

@@ -16,6 +16,7 @@ from linesim.inputs.values import Cell, as_flag, as_number, as_text, as_time_s, 
 
 MOST_TITLE_ROWS = 50
 WHOLE_TABLE = "all"
+DASHES = ("-", "--", "–", "—")  # how people write a blank
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,7 @@ def _decimal_marks(grid: Grid, body: list[tuple[int, list[Cell]]], numeric: dict
 
 
 def _value(cell: Cell, column: Column, mark: str | None) -> Any:
-    if cell == "":
+    if cell == "" or (column.kind != "text" and cell in DASHES):
         if column.required and not column.may_be_blank:
             raise InputError("a value is needed")
         return column.default

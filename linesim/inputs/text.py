@@ -17,6 +17,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 TONE_MARKS = "\u0300\u0301\u0303\u0309\u0323"
+WORD = re.compile(r"[^\x00-@\[-`{-\x7f\xa0–—‘’“”«»…·•]+")  # other symbols count: they show a wrong code page
 VIETNAMESE_SYLLABLE = re.compile(
     r"(?:ngh?|[cgknpt]h|tr|gi|qu|[bcdđghklmnprstvx])?"
     r"(?:[aâeêioôơuưy]{1,3}(?:ng|nh|ch|[cmnpt])?|o?ă(?:ng|[cmnpt]))"
@@ -55,7 +56,7 @@ def read_text(path: Path, findings: Findings) -> str:
 def _windows_text(path: Path, data: bytes, findings: Findings) -> str:
     """Code page 1258 if the words in which it differs from 1252 are Vietnamese, else 1252."""
     western, vietnamese = data.decode("cp1252", "replace"), data.decode("cp1258", "replace")
-    words = set(re.findall(rf"(?:[^\W\d_]|[{TONE_MARKS}])+", vietnamese))
+    words = set(WORD.findall(vietnamese))
     telling = [word for word in words if word.encode("cp1258", "replace").decode("cp1252", "replace") != word]
     is_vietnamese = sum(map(_is_vietnamese, telling)) > len(telling) / 2
     text, page = (vietnamese, 1258) if is_vietnamese else (western, 1252)

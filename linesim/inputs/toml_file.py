@@ -65,7 +65,9 @@ def check_format(path: object, document: dict[str, Any]) -> None:
     found = document.get("format")
     if found is None:
         raise InputError(f"{path}: key 'format' is missing; add format = {FORMAT}")
-    if found != FORMAT or isinstance(found, bool):
+    if not isinstance(found, int) or isinstance(found, bool):
+        raise InputError(f"{path}: key 'format' is {found!r}, which is not a whole number; write format = {FORMAT}")
+    if found != FORMAT:
         raise InputError(f"{path}: key 'format' is {found!r}, and this version of linesim reads format {FORMAT}")
 
 

@@ -136,6 +136,6 @@ def read_train(path: str | Path) -> Train:
     """Read a train from its TOML file."""
     findings = Findings()
     train = load_train(Path(path), findings)
-    findings.raise_any()
+    findings.pass_on()
     assert train is not None
     return train

@@ -21,10 +21,9 @@ TRANSITION_PIECES = 4
 
 def read_ttobench(path: str | Path) -> list[Section]:
     """Read a TTOBench track as one section for each pair of neighbouring stops."""
+    text = read_text(Path(path), Findings())  # only keys and numbers are used, and the code page changes neither
     try:
-        track = json.loads(read_text(Path(path), Findings()))
-    except InputError:
-        raise
+        track = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
     name = "stops"

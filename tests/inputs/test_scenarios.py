@@ -58,6 +58,11 @@ FAULTS = {
     "misplaced key": ({"keys": {"step_s": 1}}, r"did you mean 'supply\.step_s'"),
     "unknown strategy": ({"keys": {"driving": {"strategy": "fast"}}}, r"'driving\.strategy' is 'fast'.*'optimal'"),
     "newer format": ({"keys": {"format": 2}}, "reads format 1"),
+    "format as text": ({"keys": {"format": "1"}}, "not a whole number; write format = 1"),
+    "no demand": (
+        {"demand": "station,start,end,passengers\n", "keys": {"passengers": {"demand": "demand.csv"}}},
+        r"demand\.csv: the table has a header and no rows",
+    ),
     "cycle": ({"keys": {"extends": "scenario.toml"}}, "'extends' makes a cycle"),
     "kilograms": ({"train": {"mass_t": 246700}}, r"train\.toml: key 'mass_t' is 246700.*tonnes, not kg"),
     "unknown station": (

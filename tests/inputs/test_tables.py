@@ -82,9 +82,20 @@ def test_code_page_1252_is_not_taken_for_vietnamese(tmp_path):
     assert "Windows-1252" in scenario.warnings[0]
 
 
-def test_another_code_page_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Сокол", "cp1251"), ("서울 지하철", "cp949"), ("전동차", "cp949"), ("新宿駅", "cp932"), ("西直门", "gbk")],
+)
+def test_another_code_page_is_refused(tmp_path, name, page):
     with pytest.raises(linesim.InputError, match="save it as UTF-8"):
-        loaded(tmp_path, "stations.csv", "id,name\nA,Сокол\nB,b\nC,c\nD,d\n".encode("cp1251"))
+        loaded(tmp_path, "stations.csv", f"id,name\nA,{name}\nB,b\nC,c\nD,d\n".encode(page))
+
+
+def test_a_train_in_a_code_page_warns(tmp_path):
+    path = write_line(tmp_path, train={"name": "Tàu Hà Đông"}).with_name("train.toml")
+    path.write_bytes(in_1258(path.read_text(encoding="utf-8")))
+    with pytest.warns(UserWarning, match="Windows-1258"):
+        assert linesim.read_train(path).name == "Tàu Hà Đông"
 
 
 @pytest.mark.parametrize(
@@ -92,11 +103,12 @@ def test_another_code_page_is_refused(tmp_path):
     [
         TIMES.replace("06:05:00", "6:05").replace("06:07:00", "6h07").replace("23:58:00", "11:58 PM"),
         TIMES.replace("24:0", "00:0"),
+        TIMES.replace(",,", ",-,").replace(",\n", ",—\n"),
         TIMES.replace(",B,", ",thượng đình,").replace(",D,", ",Yên Nghĩa,"),
         "Station,t1,t2\nA,06:05,00:03\nB,06:06:30,|\nB,06:07,|\nC,-,00:00\nD,06:10,23:58\n",
         "Up\nStation,,t1\nA,dep,06:05\nB,arr,06:06:30\n,dep,06:07\nD,arr,06:10\n\nStation,,t2\nD,dep,23:58\nC,dep,24:00\nA,arr,24:03\n",
     ],
-    ids=["clocks", "wrapped", "names", "drawn", "drawn in blocks"],
+    ids=["clocks", "wrapped", "dashes", "names", "drawn", "drawn in blocks"],
 )
 def test_timetables(tmp_path, text):
     assert loaded(tmp_path / "a", timetable=text).timetable == loaded(tmp_path / "b").timetable
