@@ -3,11 +3,13 @@
 import gc
 import json
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from linesim.cli import days, feeds, runs, studies
+from linesim.cli.console import Console
 from linesim.errors import InputError, SimulationError
 from linesim.version import __version__
 
@@ -65,7 +67,9 @@ def invoke(arguments: list[str]) -> None:
         if hasattr(stream, "reconfigure"):  # a console that cannot show a name must not stop the run
             stream.reconfigure(errors="replace")
     try:
-        app(arguments, prog_name="linesim")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: Console(False).warn([str(message)])
+            app(arguments, prog_name="linesim")
     except (InputError, SimulationError) as error:
         for line in str(error).splitlines():
             print("error:", "".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)

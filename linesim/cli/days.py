@@ -70,7 +70,7 @@ def init(
     root = data_folder()
     paths = sorted(path for name in FOLDERS for path in (root / name).rglob("*") if path.is_file())
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
-    publish(folder, "init", {}, files)
+    publish(folder, "init", {}, files, tidy=False)  # the user's own scenarios may name a file that is no longer bundled
     console = Console(as_json)
     console.say(f"Copied {len(files)} files. Try: linesim run {folder / 'scenarios' / 'weekday.toml'}")
     console.document({"folder": str(folder), "files": list(files)})

@@ -60,7 +60,8 @@ def profile(
                 "--train and --stop are for a TTOBench track; for a scenario use --set train=FILE and --from"
             )
         day = loaded(source, settings)
-        (run, planned_s), driving = scenario_run(day, origin, to), day.driving
+        run, planned_s, planned_strategy = scenario_run(day, origin, to)
+        driving = replace(day.driving, strategy=planned_strategy)
     driving = driving if regen_credit is None else replace(driving, regen_credit=regen_credit)
     study = study_run(run, planned_s if time_s is None else time_s, strategy or driving.strategy, driving)
 

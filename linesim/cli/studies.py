@@ -89,9 +89,10 @@ def sweep(
     failed = runs[runs["error"] != ""]
     title = f"{len(runs)} runs: {runs.attrs['reused']} already done, {len(failed)} failed"
     console.frame(title, sweep_means(runs, list(grid)).head(MOST_ROWS_PRINTED), max(len(grid), 1))
+    console.warn(runs.attrs["warnings"])
     console.warn(f"a run failed: {reason}" for reason in failed["error"].unique()[:10])
     console.say(f"Runs: {folder / 'runs.csv'}\nReport: {folder / 'report.html'}")
-    console.document({"runs": runs, "failed": len(failed), "reused": runs.attrs["reused"]})
+    console.document({"runs": runs, "failed": len(failed), **runs.attrs})
     if len(failed):
         raise typer.Exit(SOME_RUNS_FAILED)
 
@@ -159,8 +160,9 @@ def outages(
     with progress_bar("Simulating") as progress:
         table = api.outages(day, jobs=jobs, out=folder, lang=lang, progress=progress)
     console.frame(day.name, table.replace({"substation_out": {"": "none"}}))
+    console.warn(table.attrs["warnings"])
     console.say(f"Report: {folder / 'report.html'}")
-    console.document({"outages": table})
+    console.document({"outages": table, **table.attrs})
 
 
 def _year(option: str, entries: list[str]) -> dict[Any, float]:
@@ -197,4 +199,5 @@ def annual(
             _year("the day", days), baseline=_year("--baseline", baseline or []), price=price, progress=progress
         )
     console.frame("", table)
-    console.document({"rows": table})
+    console.warn(table.attrs["warnings"])
+    console.document({"rows": table, **table.attrs})

@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -93,6 +94,17 @@ def _cleaned(cell: Cell | None) -> Cell:
     return text[1:] if GUARDED_FORMULA.match(text) else text
 
 
+def _sheet_rows(computed: Any, as_typed: Any) -> Iterator[list[Cell | None]]:
+    """A formula that no spreadsheet program has computed gives its own text, so that it is not taken for a blank."""
+    computed.reset_dimensions()  # some programs declare a wrong size
+    as_typed.reset_dimensions()
+    for cells, typed in zip(computed.iter_rows(), as_typed.iter_rows(values_only=True), strict=True):
+        yield [
+            text if cell.value is None and cell.data_type == "n" and isinstance(text, str) else cell.value
+            for cell, text in zip(cells, typed, strict=True)
+        ]
+
+
 def _sheets(path: Path) -> list[Grid]:
     import openpyxl  # slow to import, and most tables are text
 
@@ -103,11 +115,11 @@ def _sheets(path: Path) -> list[Grid]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book: Any = openpyxl.load_workbook(data, read_only=True, data_only=True)
+            as_typed: Any = openpyxl.load_workbook(data, read_only=True)
             grids = []
             for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # some programs declare a wrong size
                 rows: list[tuple[int, list[Cell]]] = []
-                for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
+                for number, cells in enumerate(_sheet_rows(sheet, as_typed[sheet.title]), start=1):
                     if number > LIMITS["rows in a table"]:
                         check_limit(path, "rows in a table", number)
                     _keep(rows, number, cells, path)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import networkx as nx
 from linesim.errors import InputError
 from linesim.inputs import columns
 from linesim.inputs.findings import Findings
+from linesim.inputs.grids import SUFFIXES, find_table
 from linesim.inputs.limits import check_limit
 from linesim.inputs.names import StationNames
 from linesim.inputs.tables import Row, Table, read_table
@@ -32,8 +34,8 @@ def load_network(folder: Path, findings: Findings) -> Network:
     if len(parts) > 1:
         cut_off = [f"'{id}'" for id in stations if id not in parts[0]]
         findings.add(
-            f"{folder / 'sections'}: the network is disconnected: no section joins {', '.join(cut_off[:8])}"
-            f"{', ...' if len(cut_off) > 8 else ''} to '{next(iter(stations))}'"
+            f"{find_table(folder / columns.SECTIONS.name)}: the network is disconnected: no section joins "
+            f"{', '.join(cut_off[:8])}{', ...' if len(cut_off) > 8 else ''} to '{next(iter(stations))}'"
             + ("" if len(findings) == before else ", perhaps through a fault above")
         )
     _add_zones(folder, links, names, findings)
@@ -48,7 +50,8 @@ def load_network(folder: Path, findings: Findings) -> Network:
 
 def _stations(folder: Path, findings: Findings) -> dict[str, Station]:
     rows = read_table(folder / columns.STATIONS.name, columns.STATIONS, findings)
-    check_limit(folder / columns.STATIONS.name, "stations", len(rows))
+    path = find_table(folder / columns.STATIONS.name)
+    check_limit(path, "stations", len(rows))
     stations = {}
     for row in unique_rows(rows, findings):
         if None not in (row["min_dwell_s"], row["max_dwell_s"]) and row["min_dwell_s"] > row["max_dwell_s"]:
@@ -56,7 +59,7 @@ def _stations(folder: Path, findings: Findings) -> dict[str, Station]:
         values = {field.name: row[field.name] for field in fields(Station)}
         stations[row["id"]] = Station(**{**values, "name": row["name"] or row["id"]})
     if len(stations) < 2:
-        raise InputError(f"{folder / columns.STATIONS.name}: a line needs two stations or more")
+        raise InputError(f"{path}: a line needs two stations or more")
     return stations
 
 
@@ -100,6 +103,9 @@ def _on_links(
     rows: list[Row] = []
     with findings.caught():
         rows = read_table(folder / table.name, table, findings, optional=True)
+        others = {path.stem.casefold(): path.name for path in folder.iterdir() if path.suffix.lower() in SUFFIXES}
+        if table.name not in others and (close := get_close_matches(table.name, others, n=1, cutoff=0.82)):
+            findings.warn(f"{others[close[0]]} is not read; did you mean {table.name}{Path(others[close[0]]).suffix}?")
     for row in rows:
         start, end = names.in_row(row, "from", findings), names.in_row(row, "to", findings)
         if start is None or end is None or not row.sound:

@@ -50,7 +50,7 @@ class ServiceKeys(Schema):
         None, "Replaces each running time by the minimum plus this much, rounded up to a second.", ge=0, le=500
     )
     extra_run_time_s: float = key(0.0, "Added to each running time.", ge=-600, le=3600)
-    offset_s: float = key(0.0, "Added to the times of the trips that leave on the down track.", ge=-86_400, le=86_400)
+    offset_s: float = key(0.0, "Added to the times of the trips that set out down the line.", ge=-86_400, le=86_400)
     load_factor: float = key(1.0, "Share of capacity aboard, where no demand is given.", True, SHARE, ge=0, le=2)
 
 
@@ -135,7 +135,7 @@ class SupplyKeys(Schema):
     limit_start_v: float = key(600.0, "Below this a train gets less than it asks for.", True, **VOLTS)
     limit_end_v: float = key(500.0, "Here only its auxiliaries are fed.", True, **VOLTS)
     band_min_v: float = key(500.0, "The lowest allowed voltage.", True, **VOLTS)
-    band_max_v: float = key(900.0, "The highest lasting voltage.", True, **VOLTS)
+    band_max_v: float = key(900.0, "A train may be above this for five minutes on end.", True, **VOLTS)
     brief_max_v: float = key(1000.0, "The highest brief voltage.", True, **VOLTS)
 
 

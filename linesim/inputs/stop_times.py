@@ -14,7 +14,7 @@ from linesim.inputs.tables import Row, header_key
 from linesim.inputs.values import Cell, as_text, as_time_s, past_midnight
 from linesim.model.network import Network
 from linesim.model.timetable import Trip
-from linesim.units import DAY_S, clock
+from linesim.units import DAY_S, HOUR_S, clock
 
 NO_STOP = {"", "-", "--", "–", "—", "|", "...", "…", "↓", "↑"}
 ARRIVES, LEAVES = {"a", "arr", "arrival", "arrive", "đến"}, {"d", "dep", "departure", "depart", "đi"}
@@ -189,6 +189,8 @@ def trip_of(draft: Draft, times: RunningTimes | None, check_times: bool, finding
             leg = next(legs, None)
             if leg is not None and check_times:
                 times.check(*leg, running_time_s)
+                if running_time_s > 3 * times.least_s(*leg) + HOUR_S / 2:
+                    findings.warn(f"{call.arrival_place}: this run takes {clock(running_time_s)}; is the hour right?")
         except InputError as error:
             findings.add(f"{call.arrival_place}: trip '{draft.id}': {error}")
     return trip if len(findings) == before else None

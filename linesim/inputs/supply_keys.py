@@ -98,10 +98,11 @@ def _site(network: Network, station: str, offset_m: float, towards: str | None) 
     neighbours = list(network.graph[station])
     if towards is None:
         ahead = [n for n in neighbours if (network.position_m[n] > network.position_m[station]) == (offset_m > 0)]
-        if len(ahead) != 1:
-            raise InputError(
-                f"{len(ahead)} tracks lead {'up' if offset_m > 0 else 'down'} from '{station}'; give 'towards'"
-            )
+        way = "up" if offset_m > 0 else "down"
+        if len(ahead) > 1:
+            raise InputError(f"{len(ahead)} tracks lead {way} from '{station}'; give 'towards'")
+        if not ahead:
+            raise InputError(f"no track leads {way} from '{station}'; the offset must lie on the line")
         towards = ahead[0]
     if towards not in neighbours:
         raise InputError(f"'{towards}' is not next to '{station}'{suggestion(towards, neighbours)}")

@@ -119,6 +119,14 @@ def _numeric(column: Column) -> bool:
     return column.kind in ("number", "count")
 
 
+def _same_quantity(name: str, other_key: str) -> bool:
+    """As `Dwell (min)` is to `dwell_s`, or any speed to another."""
+    quantity, _, unit = name.rpartition("_")
+    return (len(quantity) >= 5 and other_key.startswith(header_key(quantity))) or (
+        unit == "kmh" and "speed" in other_key
+    )
+
+
 def _column_index(place: str, header: list[Cell], table: Table, findings: Findings) -> dict[str, int]:
     keys = [header_key(cell) for cell in header]
     known = {header_key(column.name): column for column in (*table.columns, ASSUMED)}
@@ -130,6 +138,7 @@ def _column_index(place: str, header: list[Cell], table: Table, findings: Findin
         if key in keys:
             continue
         close = get_close_matches(key, unknown, n=1, cutoff=0.6 if column.required else 0.8)
+        close = close or [other for other in unknown if _same_quantity(column.name, other)]
         if column.required:
             hint = (
                 f"is '{unknown[close[0]]}' meant to be it?"
@@ -163,6 +172,8 @@ def _value(cell: Cell, column: Column, mark: str | None) -> Any:
         if re.search(r"[\x00-\x08\x0b-\x1f]", text := as_text(cell)):
             raise InputError("the text holds a control character")
         return " ".join(text.split())
+    if isinstance(cell, str) and cell.startswith("="):
+        raise InputError(f"'{cell}' is a formula with no saved value; open the file in a spreadsheet, and save it")
     if not _numeric(column):
         return as_time_s(cell) if column.kind == "time" else as_flag(cell)
     number = as_number(cell, mark)

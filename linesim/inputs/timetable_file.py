@@ -13,8 +13,10 @@ from linesim.inputs.limits import check_limit
 from linesim.inputs.names import StationNames
 from linesim.inputs.running_times import RunningTimes
 from linesim.inputs.scenario_schema import ServiceKeys
+from linesim.inputs.service_day import on_one_service_day
 from linesim.inputs.stop_times import drawn_drafts, is_drawn, listed_drafts, trip_of
 from linesim.inputs.tables import header_match, rows_of
+from linesim.model.directions import Directions
 from linesim.model.network import Network
 from linesim.model.timetable import Timetable, Trip
 from linesim.units import HOUR_S, clock
@@ -33,6 +35,7 @@ def load_timetable(
         return ()
     if not trips:
         raise InputError(f"{found}: the timetable has no trips")
+    trips = on_one_service_day(found.name, trips, findings)
     timetable = tuple(sorted(_with_what_ifs(trips, service, times, findings), key=lambda trip: (trip.start_s, trip.id)))
     check_limit(
         found, "hours in a service day", (max(trip.end_s for trip in timetable) - timetable[0].start_s) / HOUR_S
@@ -75,13 +78,13 @@ def _read_trips(
 
 def _with_what_ifs(trips: list[Trip], service: ServiceKeys, times: RunningTimes, findings: Findings) -> list[Trip]:
     retime = service.supplement_pct is not None or service.extra_run_time_s
-    changed = []
+    directions, changed = Directions(times.network, trips), []
     for trip in trips:
         if retime or service.dwell_s is not None:
             running_times_s = _running_times_s(trip, service, times, findings) if retime else trip.running_times_s
             dwells_s = trip.dwells_s if service.dwell_s is None else (service.dwell_s,) * len(trip.dwells_s)
             trip = trip.retimed(trip.start_s, running_times_s, dwells_s)
-        if service.offset_s and times.network.direction(trip.stations) == "down":
+        if service.offset_s and directions.is_down(trip.stations):
             trip = trip.shifted(service.offset_s)
             if trip.start_s < 0:
                 raise InputError(f"key 'service.offset_s': trip '{trip.id}' would start before midnight")

@@ -80,10 +80,6 @@ class Network:
     def track(self, lane: Lane) -> str:
         return "down" if self.lane_index[lane] % 2 else "up"
 
-    def direction(self, stops: Sequence[str]) -> str:
-        """The track on which a trip with these stops sets out."""
-        return self.track((stops[0], self.path(stops[0], stops[1])[1]))
-
     def length_m(self, lane: Lane) -> float:
         return self.link_of[lane].section.length_m
 

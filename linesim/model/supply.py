@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+BRIEF_S = 300  # how long a voltage may stay above the band
+
 
 @dataclass(frozen=True)
 class Site:

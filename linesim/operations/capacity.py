@@ -1,5 +1,6 @@
 """The shortest headway at which no train has to brake for the one ahead, by blocking times."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
@@ -15,6 +16,7 @@ from linesim.operations.blocks import RESUME_M, Blocks
 from linesim.operations.plans import Plans
 
 MOST_PATTERNS = 6
+RARE = 0.2  # of the commonest pattern's trips: a night train with a long planned wait does not set the headway
 
 
 class Bottleneck(NamedTuple):
@@ -36,7 +38,10 @@ def capacity_of(plans: Plans) -> Capacity:
 
     scenario = plans.scenario
     on_line, at_termini = [], []
-    for trip in typical_trips(scenario.timetable, MOST_PATTERNS):
+    counts = Counter(trip.stations for trip in scenario.timetable)
+    fewest = RARE * max(counts.values())
+    usual = tuple(trip for trip in scenario.timetable if counts[trip.stations] >= fewest)
+    for trip in typical_trips(usual, MOST_PATTERNS):
         stops, pattern = trip.stations, plans.pattern(trip.stations)
         blocks = Blocks(scenario, pattern.route)
         for index, (start_m, end_m) in enumerate(pairwise(pattern.stops_m)):
@@ -54,6 +59,15 @@ def capacity_of(plans: Plans) -> Capacity:
                 held_s = entering_s + station.turnback_s + leaving.time_at(scenario.train.length_m)
                 at_termini.append(Bottleneck(held_s / station.platforms, station.id))
     return Capacity(max(on_line), max(on_line + at_termini))
+
+
+def densest_headway_s(plans: Plans) -> float:
+    """The least mean gap over ten trains that set out along one track, so that one close pair does not decide."""
+    starts_s = defaultdict(list)
+    for trip in plans.scenario.timetable:
+        starts_s[plans.pattern(trip.stations).route.lanes[0]].append(trip.start_s)
+    spans_s = (last - first for times_s in starts_s.values() for first, last in zip(times_s, times_s[9:], strict=False))
+    return min(spans_s, default=np.inf) / 9
 
 
 def _authorities(blocks: Blocks, start_m: float, length_m: float, last_m: float) -> Iterator[tuple[float, float]]:

@@ -7,7 +7,7 @@ import networkx as nx
 import simpy
 
 from linesim.errors import InputError
-from linesim.operations.capacity import capacity_of
+from linesim.operations.capacity import capacity_of, densest_headway_s
 from linesim.operations.disturbances import Dwells
 from linesim.operations.duties import plan_duties
 from linesim.operations.interlocking import Interlocking, Tracks
@@ -18,6 +18,8 @@ from linesim.operations.records import Records
 from linesim.operations.regulation import REGULATIONS
 from linesim.operations.vehicle import Vehicle
 from linesim.units import clock
+
+TOO_DENSE = 0.8  # of the shortest headway; a little under it, trains are checked and catch up again
 
 
 class Day:
@@ -41,6 +43,7 @@ class Day:
             )
         rushed = [
             f"train '{duty.train}' before trip '{after.id}' at {clock(after.start_s)}"
+            + ("" if before.in_service else ", to which it must first run empty")
             for duty in self.duties
             for before, after in pairwise(duty.trips)
             if self.plans.pattern(after.stations).route.path[1] == self.plans.pattern(before.stations).route.path[-2]
@@ -49,6 +52,11 @@ class Day:
         if rushed:
             found.append(
                 f"{len(rushed)} layovers are shorter than the station's turnback time; the first is of {rushed[0]}."
+            )
+        if (headway_s := densest_headway_s(self.plans)) < TOO_DENSE * self.capacity.line.headway_s:
+            found.append(
+                f"Trains are planned {headway_s:.0f} s apart, and the signalling allows "
+                f"{self.capacity.line.headway_s:.0f} s, so delays will grow."
             )
         return found
 

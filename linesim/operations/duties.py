@@ -8,7 +8,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from linesim.model.network import Network
+from linesim.model.network import Lane, Network
 from linesim.model.timetable import Trip
 from linesim.operations.pathing import Pathfinder
 from linesim.operations.plans import Plans
@@ -29,16 +29,22 @@ class Duty:
 def chained(network: Network, chains: Iterable[list[Trip]]) -> list[list[Trip]]:
     """Join chains end to start, into the fewest. The train that came last goes first, so that spare ones stay spare."""
     joined: list[list[Trip]] = []
-    ready: dict[str, list[tuple[float, int]]] = defaultdict(list)
+    arrived: dict[Lane, list[tuple[float, int]]] = defaultdict(list)
     for chain in sorted(chains, key=lambda chain: chain[0].start_s):
-        waiting = ready[chain[0].stations[0]]
-        last = bisect_right(waiting, (chain[0].start_s + 1e-6, len(joined)))
-        index = waiting.pop(last - 1)[1] if last else len(joined)
-        if not last:
+        start, towards = network.path(*chain[0].stations[:2])[:2]
+        station, index = network.stations[start], len(joined)
+        # One that can go straight on, as round a ring, goes before one that must turn back.
+        for came_from in sorted(network.graph[start], key=lambda neighbour: (neighbour == towards, neighbour)):
+            waiting = arrived[came_from, start]
+            needed_s = station.turnback_s if came_from == towards else min(station.dwell_s, station.turnback_s)
+            if last := bisect_right(waiting, (chain[0].start_s - needed_s + 1e-6, len(joined))):
+                index = waiting.pop(last - 1)[1]
+                break
+        else:
             joined.append([])
         joined[index] += chain
-        end = chain[-1].stations[-1]
-        insort(ready[end], (chain[-1].end_s + network.stations[end].turnback_s, index))
+        *_, came_from, end = network.path(*chain[-1].stations[-2:])
+        insort(arrived[came_from, end], (chain[-1].end_s, index))
     return joined
 
 

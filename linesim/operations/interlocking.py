@@ -12,7 +12,7 @@ from itertools import pairwise
 import simpy
 
 from linesim.driving.movement import Route
-from linesim.model.network import Network, Path
+from linesim.model.directions import Directions
 from linesim.model.scenario import Scenario
 from linesim.operations.blocks import RESUME_M, Blocks
 from linesim.operations.journey import Journey, Leader
@@ -54,14 +54,6 @@ class Layout:
     gates: list[Gate] = field(default_factory=list)
 
 
-def _platform(network: Network, path: Path, at: int) -> tuple[str, str]:
-    """A through station has one platform each way. At a junction, the branches share them."""
-    station = path[at]
-    if len(network.graph[station]) > 2:
-        return station, network.track((path[at - 1], station) if at else (station, path[1]))
-    return station, path[at - 1] if at else next(other for other in network.graph[station] if other != path[1])
-
-
 class Interlocking:
     def __init__(self, env: simpy.Environment, scenario: Scenario, routes: Iterable[Route]) -> None:
         network = scenario.network
@@ -71,7 +63,8 @@ class Interlocking:
         gated |= {station for station in network.stations if len(network.graph[station]) != 2}
         self.tracks = {station: Tracks(env, network.stations[station].platforms) for station in gated}
 
-        platforms: dict[tuple[str, str], _Order] = {}
+        directions = Directions(network, scenario.timetable)
+        platforms: dict[tuple[str, ...], _Order] = {}
         stretches: dict[tuple[str, ...], _Order] = {}
         self.layouts = {route: Layout(Blocks(scenario, route)) for route in routes}
         for route, layout in self.layouts.items():
@@ -80,7 +73,7 @@ class Interlocking:
                 platform = (
                     None
                     if network.is_terminus(path[at])
-                    else platforms.setdefault(_platform(network, path, at), _Order())
+                    else platforms.setdefault(directions.platform(path, at), _Order())
                 )
                 stretch = stretches.setdefault(path[at : at + 2], _Order()) if at < last else None
                 layout.gates.append(Gate(path[at], route.stations_m[at], platform, stretch, route.stations_m[next_at]))

@@ -22,7 +22,6 @@ class RunRecord(NamedTuple):
     planned_arrival_s: float
     departure_s: float
     arrival_s: float
-    strategy: str
     load_factor: float
     traction_wheel_j: float
     braking_wheel_j: float

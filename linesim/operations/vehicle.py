@@ -104,7 +104,6 @@ class Vehicle:
                 planned_arrival_s=planned_s,
                 departure_s=departure_s,
                 arrival_s=self._env.now,
-                strategy=strategy,
                 load_factor=load_factor,
                 traction_wheel_j=following.traction_j,
                 braking_wheel_j=following.braking_j,

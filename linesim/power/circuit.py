@@ -12,8 +12,10 @@ import networkx as nx
 import numpy as np
 
 from linesim.arrays import Floats, Ints
+from linesim.model.directions import Directions
 from linesim.model.network import Network
 from linesim.model.supply import Site, Supply
+from linesim.model.timetable import Timetable
 
 GAP_M = 1.0  # on the axis, between tracks that do not run into each other
 Point = str | tuple[int, float]  # a station, or a link and a distance from its nearer end
@@ -39,8 +41,8 @@ def _narrow_numbering(joins: list[tuple[Node, Node]]) -> dict[Node, int]:
 
 
 class Circuit:
-    def __init__(self, network: Network, supply: Supply) -> None:
-        self._network = network
+    def __init__(self, network: Network, supply: Supply, timetable: Timetable) -> None:
+        self._network, self._directions = network, Directions(network, timetable)
         self._ups = network.lanes[::2]
         sites = [self._point(site) for site in [s.site for s in supply.substations] + [s.site for s in supply.wayside]]
         self._busbars = set(sites)  # where the two tracks are paralleled
@@ -92,7 +94,8 @@ class Circuit:
                 at_m += length_m
                 if far in self._busbars or link == way[-1]:
                     marks.append((at_m, far))
-            nodes = [(mark_m, (point, None if point in self._busbars else track)) for mark_m, point in marks]
+            side = int(self._directions.is_down(self._network.lanes[2 * way[0] + track]))  # a rail goes on as trains do
+            nodes = [(mark_m, (point, None if point in self._busbars else side)) for mark_m, point in marks]
             spans += [(start_m, end_m, start, end) for (start_m, start), (end_m, end) in pairwise(nodes)]
             at_m += GAP_M
         return spans

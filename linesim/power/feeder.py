@@ -8,6 +8,7 @@ from linesim.arrays import Floats, Ints
 from linesim.errors import SimulationError
 from linesim.model.network import Network
 from linesim.model.supply import Supply
+from linesim.model.timetable import Timetable
 from linesim.power.circuit import Circuit
 from linesim.power.devices import Flow, devices_of, empty_flow
 from linesim.power.flow import SOLVED, solve_flow
@@ -29,9 +30,9 @@ class Window(NamedTuple):
 class Feeder:
     """It carries the stores' charge from one window to the next."""
 
-    def __init__(self, network: Network, supply: Supply, vehicles: int) -> None:
+    def __init__(self, network: Network, supply: Supply, vehicles: int, timetable: Timetable = ()) -> None:
         self.supply = supply
-        self.circuit = Circuit(network, supply)
+        self.circuit = Circuit(network, supply, timetable)
         self.devices = devices_of(supply, self.circuit)
         self.restart(vehicles)
         self.substation_efficiency = np.array([substation.efficiency for substation in supply.substations])

@@ -27,6 +27,8 @@ class Meters:
         self.highest_v = np.zeros_like(self.lowest_v)
         self.lowest_at = (np.inf, 0.0, 0)  # voltage, time and lane
         self.below_band_s = self.above_band_s = 0.0  # train-seconds
+        self.longest_above_s = 0.0  # for one train, on end
+        self._steps_above: dict[int, int] = {}  # by vehicle, at the end of the last window
         self.unserved_j: dict[tuple[float, int], float] = defaultdict(float)  # by period and lane
 
     def minutes(self, name: str) -> Floats:
@@ -60,10 +62,19 @@ class Meters:
             )
         if self._supply.model == "dc":
             self._add_voltages(window)
+            self._add_spells_above(window)
 
     def _keep(self, name: str, values: Floats) -> None:
         minutes = len(values) // self._per_minute
         self._readings[name].append(values.reshape(minutes, self._per_minute, *values.shape[1:]).mean(axis=1))
+
+    def _add_spells_above(self, window: Window) -> None:
+        above = (window.loads.lane >= 0) & (window.flow.train_v > self._supply.band_max_v)
+        vehicles, step = window.vehicles.tolist(), np.arange(1, len(above) + 1)[:, None]
+        carried = np.array([self._steps_above.get(vehicle, 0) for vehicle in vehicles], dtype=np.int64)
+        spells = step - np.maximum.accumulate(np.where(above, -carried, step), axis=0)
+        self._steps_above = dict(zip(vehicles, spells[-1].tolist(), strict=True))
+        self.longest_above_s = max(self.longest_above_s, int(spells.max(initial=0)) * self._supply.step_s)
 
     def _add_voltages(self, window: Window) -> None:
         supply, loads, step_s = self._supply, window.loads, self._supply.step_s

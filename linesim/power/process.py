@@ -27,7 +27,7 @@ class SupplyProcess:
         quarter_s = DEMAND_MINUTES * MINUTE_S
         self.start_s = first_departure_s // quarter_s * quarter_s
         self._window_s = MINUTE_S * min(max(round(WINDOW_STEPS * self._step_s / MINUTE_S), 1), 60)
-        self.feeder = Feeder(scenario.network, scenario.supply, vehicles)
+        self.feeder = Feeder(scenario.network, scenario.supply, vehicles, scenario.timetable)
         self.ledger, self.meters = Ledger(self.feeder), Meters(scenario.network, self.feeder)
         self.trace: list[Floats] | None = [] if traces else None
 

@@ -53,7 +53,7 @@ def day_files(result: Result, report: bool, lang: str) -> Files:
         from linesim.report.workbook import workbook
         from linesim.studies.driving_gain import savings_table, typical_legs
 
-        legs = typical_legs(result.scenario)
+        legs = typical_legs(result)
         files |= {
             "report.html": day_page(result, legs, words),
             "report.xlsx": workbook(result, savings_table(legs), words),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from linesim.model.supply import BRIEF_S
 from linesim.report.words import Words
 from linesim.results.result import Result
 from linesim.units import MINUTE_S, clock
@@ -22,6 +23,8 @@ def broken_limits(result: Result, words: Words) -> Iterator[str]:
         yield words(
             "finding.voltage", low=n(low_v), high=n(high_v), least=n(supply.band_min_v), most=n(supply.brief_max_v)
         )
+    if (above_s := summary["voltage_v"].get("longest_above_band_s", 0)) > BRIEF_S:
+        yield words("finding.lasting", most=n(supply.band_max_v), minutes=n(above_s / MINUTE_S, 1))
     for substation, load_pct in _loads_pct(result).nlargest(3).items():
         if load_pct > 100:
             yield words("finding.overload", substation=substation, load=n(load_pct))

@@ -8,7 +8,7 @@ from linesim.power import converter
 from linesim.report.style import BLUE, GREEN, GREY, INK, ORANGE, RED, SERIES, legend, number_axis, plain, styled
 from linesim.report.train_figures import draw_phases
 from linesim.report.words import Words
-from linesim.studies.converter import STEP_A, ConverterStudy
+from linesim.studies.converter import ConverterStudy
 from linesim.studies.one_run import RunStudy
 from linesim.studies.reproduce import Reproduction
 from linesim.units import KMH, KWH
@@ -95,7 +95,7 @@ def converter_figure(study: ConverterStudy) -> Figure:
         number_axis(axes[name].yaxis, WORDS, label, 4)
         number_axis(axes[name].xaxis, WORDS, "Time (s)" if per_s == 1 else "Time (ms)", 9 if per_s == 1 else 5)
     reached_ms = document["current_loop"]["time_constant_ms"]
-    axes["a"].plot(reached_ms, STEP_A * (1 - np.exp(-1)), "o", color=INK)
+    axes["a"].plot(reached_ms, document["current_loop"]["step_a"] * (1 - np.exp(-1)), "o", color=INK)
     axes["a"].set_title(f"Current step: 63% at {reached_ms:.3f} ms")
     axes["b"].set_title(f"Voltage step: {document['voltage_loop']['overshoot_pct']:.1f}% overshoot")
     axes["c"].set_title(f"Through the run {plain(document['run']['section'], 60)}")

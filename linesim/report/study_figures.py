@@ -54,7 +54,7 @@ def against_first(
 
 @styled()
 def sweep_plot(runs: pd.DataFrame, keys: Sequence[str], words: Words) -> Axes:
-    """Grid import against the key with the most values, and a line for each case of the other keys."""
+    """Net grid energy against the key with the most values, and a line for each case of the other keys."""
     runs = runs[runs["error"] == ""]
     across = max(keys, key=lambda key: runs[key].nunique()) if keys else "seed"
     others = [key for key in keys if key != across]
@@ -66,16 +66,20 @@ def sweep_plot(runs: pd.DataFrame, keys: Sequence[str], words: Words) -> Axes:
     )
     named = bool(others) and len(groups) <= len(SERIES)
     slanted = not numeric and sum(map(len, levels)) > 45
-    ax = axes_for(None, 2.4, 0.9, 0.35 + 0.2 * -(-len(groups) // 3) if named else 0.15, 1.3 if slanted else 0.5)
+    labels = [plain(case, 70) for case, _ in groups]
+    if len(set(labels)) < len(labels):
+        labels = [f"{number}: {label}" for number, label in enumerate(labels, start=1)]
+    columns = min(max(66 // max(*map(len, labels), 1), 1), 3)
+    ax = axes_for(None, 2.4, 0.9, 0.35 + 0.2 * -(-len(groups) // columns) if named else 0.15, 1.3 if slanted else 0.5)
     handles = {}
-    for index, (case, group) in enumerate(groups):
+    for index, (_, group) in enumerate(groups):
         colour = SERIES[index] if len(groups) <= len(SERIES) else INK
-        means = group.groupby("_x")["grid_import_kwh"].mean()
-        ax.plot(group["_x"], group["grid_import_kwh"], "o", color=colour, markersize=3.5, alpha=0.7)
-        (handles[plain(case, 22)],) = ax.plot(
+        means = group.groupby("_x")["net_grid_kwh"].mean()
+        ax.plot(group["_x"], group["net_grid_kwh"], "o", color=colour, markersize=3.5, alpha=0.7)
+        (handles[labels[index]],) = ax.plot(
             means.index, means, color=colour, linewidth=1.3, linestyle="-" if numeric else ":"
         )
-    number_axis(ax.yaxis, words, words.column("grid_import_kwh"), 8)
+    number_axis(ax.yaxis, words, words.column("net_grid_kwh"), 8)
     if numeric:
         number_axis(ax.xaxis, words, plain(across, 60), 7)
     else:
@@ -87,5 +91,5 @@ def sweep_plot(runs: pd.DataFrame, keys: Sequence[str], words: Words) -> Axes:
         )
         ax.set(xlabel=plain(across, 60), xlim=(-0.5, len(levels) - 0.5))
     if named:
-        legend(ax, handles, 3, plain(", ".join(others), 60))
+        legend(ax, handles, columns, plain(", ".join(others), 60))
     return ax

@@ -13,7 +13,7 @@ from linesim.report.words import Words
 from linesim.studies.optimiser.study import Optimised
 from linesim.units import clock
 
-SWEEP_COLUMNS = ["grid_import_kwh", "cost", "demand_15min_kw", "braking_reused_pct", "punctuality_pct", "trains"]
+SWEEP_COLUMNS = ["net_grid_kwh", "cost", "demand_15min_kw", "braking_reused_pct", "punctuality_pct", "trains"]
 STEP_COLUMNS = [
     "step",
     "net_grid_kwh",
@@ -91,8 +91,7 @@ def sweep_page(runs: pd.DataFrame, keys: Sequence[str], scenario: Scenario, comm
         page.table(
             words("caption.failed"), failed[list(dict.fromkeys([*keys, "seed", "error"]))].astype(str).head(MOST_ROWS)
         )
-    warnings: list[str] = runs["warnings"].dropna().unique().tolist() if "warnings" in runs else []
-    basis(page, [scenario], [warning for warning in warnings if warning][:10], command)
+    basis(page, [scenario], runs.attrs["warnings"], command)
     return page.html()
 
 
@@ -155,5 +154,5 @@ def outages_page(table: pd.DataFrame, scenario: Scenario, command: str, words: W
     page = Page(words, words("page.outages", name=scenario.name), words("page.outages_lead"))
     page.section("results")
     page.table(words("caption.outages"), table.replace({"substation_out": {"": words.term("none")}}))
-    basis(page, [scenario], scenario.warnings, command)
+    basis(page, [scenario], table.attrs["warnings"], command)
     return page.html()

@@ -89,6 +89,11 @@ def toml_text(value: Any) -> str:
 
 
 def command_for(verb: str, scenarios: list[Scenario], options: list[str], lang: str) -> str:
+    """With overrides that differ from one scenario to the next, only Python can say it."""
+    if any(repr(scenario.overrides) != repr(scenarios[0].overrides) for scenario in scenarios):
+        loads = ", ".join(f"linesim.load({scenario.source!r}, {scenario.overrides!r})" for scenario in scenarios)
+        keywords = "".join(f", {name[2:]}={value}" for name, value in zip(options[::2], options[1::2], strict=True))
+        return f"linesim.{verb}([{loads}]{keywords}, out='reports/{verb}', lang={lang!r})"
     settings = [
         part for key, value in scenarios[0].overrides.items() for part in ("--set", f"{key}={toml_text(value)}")
     ]

@@ -112,7 +112,7 @@ def draw_phases(ax: Axes, profile: Profile, start_m: float, per_unit_m: float, w
 @styled()
 def speed_profiles(result: Result, ax: Axes | None = None, *, first_run: int = 0, lang: str = "en") -> Axes:
     """Six runs of the commonest trip, against conventional driving."""
-    return draw_legs(result, typical_legs(result.scenario), first_run, ax, Words(lang))
+    return draw_legs(result, typical_legs(result), first_run, ax, Words(lang))
 
 
 @styled()

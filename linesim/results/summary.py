@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from linesim.model.scenario import Scenario
+from linesim.model.supply import BRIEF_S
 from linesim.operations.day import Day
 from linesim.power.process import SupplyProcess
 from linesim.results.result import Result
@@ -59,6 +60,11 @@ def _warnings(scenario: Scenario, summary: dict[str, Any], tables: dict[str, pd.
         )
     if voltage["max"] is not None and voltage["max"] > supply.brief_max_v:
         yield f"The voltage rose to {voltage['max']:.0f} V, over the brief limit of {supply.brief_max_v:g} V."
+    if voltage.get("longest_above_band_s", 0) > BRIEF_S:
+        yield (
+            f"A train was above the band's {supply.band_max_v:g} V for {voltage['longest_above_band_s']:,.0f} s on "
+            f"end, and {BRIEF_S} s are allowed."
+        )
     substations = tables["substations"]
     for column, rating in RATINGS.items():
         for name, load_pct in zip(substations["substation"], substations[column], strict=True):

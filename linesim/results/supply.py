@@ -191,4 +191,5 @@ class SupplyResults:
             "min_between": list(self._network.lanes[lane]),
             "below_band_train_s": meters.below_band_s,
             "above_band_train_s": meters.above_band_s,
+            "longest_above_band_s": meters.longest_above_s,
         }

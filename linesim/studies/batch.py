@@ -1,6 +1,6 @@
 """Many days at once: on this machine's cores, or on a dask cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from linesim.errors import InputError, SimulationError
@@ -12,6 +12,7 @@ Progress = Callable[[int, int], None]  # told how much is done, and of how much
 Row = dict[str, Any]
 FEWEST_FOR_WORKERS = 12  # starting them takes as long as several days do
 CONNECT_TIMEOUT_S = 10
+MOST_WARNINGS = 5
 
 
 def no_progress(done: int, total: int) -> None:
@@ -42,7 +43,7 @@ def _attempt(index: int, scenario: Scenario) -> tuple[int, Row]:
     try:
         return index, figures_of(simulate(scenario)) | {"error": ""}
     except (InputError, SimulationError) as error:
-        return index, {"error": str(error)}
+        return index, {"error": str(error), "bad_input": isinstance(error, InputError)}
 
 
 def check_jobs(jobs: int | None) -> None:
@@ -87,12 +88,26 @@ def _on_cluster(scenarios: Sequence[Scenario], address: str) -> Iterator[tuple[i
             yield (futures[future], {"error": f"the worker failed: {crash!r}"}) if crash else future.result()
 
 
+def warnings_of(labelled: Iterable[tuple[str, Row]]) -> list[str]:
+    """The days' warnings, each under the label of the first day that has it, and only the first few."""
+    found: dict[str, list[str]] = {}
+    for label, row in labelled:
+        if row["warnings"]:
+            found.setdefault(row["warnings"], []).append(label)
+    listed = [
+        labels[0] + (f" and {len(labels) - 1} more" if len(labels) > 1 else "") + f": {text}"
+        for text, labels in found.items()
+    ]
+    hidden = sum(map(len, list(found.values())[MOST_WARNINGS:]))
+    return listed[:MOST_WARNINGS] + ([f"{hidden} more days have warnings."] if hidden else [])
+
+
 def all_days(scenarios: Sequence[Scenario], jobs: int | None, progress: Progress) -> list[Row]:
     """In order, for studies that mean nothing if a day is missing."""
     rows: list[Row] = [{}] * len(scenarios)
     for done, (index, row) in enumerate(run_days(scenarios, jobs), start=1):
         if row["error"]:
-            raise InputError(f"{scenarios[index].name}: {row['error']}")
+            raise (InputError if row["bad_input"] else SimulationError)(f"{scenarios[index].name}: {row['error']}")
         rows[index] = row
         progress(done, len(scenarios))
     return rows

@@ -10,7 +10,7 @@ import pandas as pd
 from linesim.errors import InputError
 from linesim.inputs.limits import check_limit
 from linesim.model.scenario import Scenario
-from linesim.studies.batch import Progress, all_days
+from linesim.studies.batch import Progress, all_days, warnings_of
 
 METRICS = (
     "grid_import_kwh",
@@ -48,9 +48,11 @@ def compare(scenarios: Sequence[Scenario], seeds: int | None, jobs: int | None, 
     check_seeds(count, len(scenarios))
     days = [replace(s, seed=scenarios[0].seed + k) if seeds else s for s in scenarios for k in range(count)]
     found = all_days(days, jobs, progress)
-    names, rows = distinct_names(scenarios), []
+    names, rows, warnings = distinct_names(scenarios), [], []
     for index, name in enumerate(names):
         own = found[index * count : (index + 1) * count]
+        labels = [name if count == 1 else f"{name}, seed {day.seed}" for day in days[:count]]
+        warnings += warnings_of(zip(labels, own, strict=True))
         for metric in METRICS:
             values, base = (np.array([row[metric] for row in part], dtype=float) for part in (own, found[:count]))
             comparable = metric != "cost" or own[0]["currency"] == found[0]["currency"]
@@ -76,8 +78,8 @@ def compare(scenarios: Sequence[Scenario], seeds: int | None, jobs: int | None, 
                     "currency": own[0]["currency"] if metric == "cost" else "",
                 }
             )
+    if count > 1 and not any(scenario.disturbances.dwell_sd_s for scenario in scenarios):
+        warnings.append("No scenario has 'disturbances.dwell_sd_s', so every seed gave the same day.")
     table = pd.DataFrame(rows)
-    table.attrs["warnings"] = [
-        f"{name}: {row['warnings']}" for name, row in zip(names, found[::count], strict=True) if row["warnings"]
-    ]
+    table.attrs["warnings"] = warnings
     return table

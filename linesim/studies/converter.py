@@ -14,7 +14,7 @@ from linesim.power.loads import run_loads
 from linesim.power.onboard import run_banks
 from linesim.units import KWH
 
-STEP_A, STEP_V = 30.0, 1.0  # small enough that no limit is met
+MOST_STEP_A, MOST_STEP_V = 30.0, 1.0
 FINE_STEP_S = 0.01
 
 
@@ -32,7 +32,9 @@ def study_converter(scenario: Scenario) -> ConverterStudy:
     if bank is None:
         raise InputError(f"{scenario.name}: it has no [onboard] bank; try the scenario 'supercapacitor'")
     converter = Converter(bank, max(substation.no_load_v for substation in scenario.supply.substations))
-    current, voltage = converter.current_step(STEP_A), converter.voltage_step(STEP_V)
+    room_a = min(bank.max_current_a, bank.converter_w * bank.converter_efficiency / bank.max_v) / 2  # meets no limit
+    step_a, step_v = min(MOST_STEP_A, room_a), min(MOST_STEP_V, room_a / converter.gains.voltage_kp_a_per_v)
+    current, voltage = converter.current_step(step_a), converter.voltage_step(step_v)
     planned, profile = Plans(scenario).planned(scenario.timetable[0], 0)
 
     step_s = scenario.supply.step_s
@@ -44,22 +46,24 @@ def study_converter(scenario: Scenario) -> ConverterStudy:
     run = converter.follow(inverter_w, len(inverter_w) * FINE_STEP_S, float(start_v[0]))
 
     gains = converter.gains
-    reached = np.maximum.accumulate(current[:, CURRENT_A]) / STEP_A
+    reached = np.maximum.accumulate(current[:, CURRENT_A]) / step_a
     document = {
         "components": {
             name: getattr(converter, name) for name in ("inductance_h", "resistance_ohm", "link_f", "link_v")
         },
         "current_loop": {
+            "step_a": step_a,
             "kp_per_a": gains.current_kp_per_a,
             "ti_s": gains.current_ti_s,
             "time_constant_ms": 1e3 * float(np.interp(1 - np.exp(-1), reached, current[:, TIME])),
         },
         "voltage_loop": {
+            "step_v": step_v,
             "kp_a_per_v": gains.voltage_kp_a_per_v,
             "ti_s": gains.voltage_ti_s,
             "damping": converter.damping,
             "natural_rad_per_s": converter.natural_rad_per_s,
-            "overshoot_pct": 100 * float((voltage[:, LINK_V].max() - converter.link_v) / STEP_V - 1),
+            "overshoot_pct": 100 * float((voltage[:, LINK_V].max() - converter.link_v) / step_v - 1),
         },
         "run": {
             "section": planned.section.name,

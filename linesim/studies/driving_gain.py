@@ -5,9 +5,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from linesim.driving.profile import Profile
-from linesim.model.scenario import Scenario
 from linesim.model.timetable import typical_trips
 from linesim.operations.plans import Plans
+from linesim.results.result import Result
 from linesim.units import KWH
 
 
@@ -18,13 +18,17 @@ class Leg(NamedTuple):
     conventional: Profile
 
 
-def typical_legs(scenario: Scenario) -> list[Leg]:
+def typical_legs(result: Result) -> list[Leg]:
+    """Each run carries the mean load that it had over the day."""
+    scenario, sections = result.scenario, result.tables["sections"]
     plans = Plans(scenario)
+    loads = dict(zip(zip(sections["from"], sections["to"], strict=True), sections["load_factor"].round(6), strict=True))
     (trip,) = typical_trips(scenario.timetable, 1)
-    stops = trip.stations
+    stops, pattern = trip.stations, plans.pattern(trip.stations)
     legs = []
     for index, running_time_s in enumerate(trip.running_times_s):
-        run, driven = plans.planned(trip, index)
+        run = plans.run(pattern, index, loads[stops[index], stops[index + 1]])
+        driven = plans.profile(run, plans.strategy(trip, pattern, index), running_time_s)
         legs.append(Leg(stops[index], stops[index + 1], driven, plans.profile(run, "conventional", running_time_s)))
     return legs
 

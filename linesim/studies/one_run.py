@@ -27,8 +27,8 @@ class RunStudy:
     curve: pd.DataFrame  # traction energy by strategy, against running time
 
 
-def scenario_run(scenario: Scenario, origin: str | None, destination: str | None) -> tuple[Run, float]:
-    """A run and its planned time. It is from the first station, and to the next one up the line, unless told."""
+def scenario_run(scenario: Scenario, origin: str | None, destination: str | None) -> tuple[Run, float, str]:
+    """A run with its planned time and strategy. It is from the first station, and up the line, unless told."""
     network, names = scenario.network, StationNames(scenario.network.stations.values())
     start = names.id_of(origin) if origin else next(iter(network.stations))
     end = names.id_of(destination) if destination else max(network.graph[start], key=network.position_m.__getitem__)
@@ -38,9 +38,12 @@ def scenario_run(scenario: Scenario, origin: str | None, destination: str | None
     for trip in scenario.timetable:
         for index in range(len(trip.stations) - 1):
             if trip.stations[index : index + 2] == (start, end):
-                return plans.planned(trip, index)[0], trip.running_times_s[index]
+                strategy = plans.strategy(trip, plans.pattern(trip.stations), index)
+                return plans.planned(trip, index)[0], trip.running_times_s[index], strategy
     run = plans.run(plans.pattern((start, end)), 0, scenario.operations.load_factor)
-    return run, RunningTimes(network, run.train).planned_s(network.path(start, end), None)
+    path = network.path(start, end)
+    strategy = scenario.driving.strategy_for((start, path[1]), scenario.timetable[0].start_s)
+    return run, RunningTimes(network, run.train).planned_s(path, None), strategy
 
 
 def track_run(track: Path, train: Path, stop: int) -> tuple[Run, float]:

@@ -16,7 +16,7 @@ import pandas as pd
 from linesim.errors import InputError
 from linesim.inputs.scenario_file import load
 from linesim.model.scenario import Scenario
-from linesim.studies.batch import Progress, Row, run_days
+from linesim.studies.batch import Progress, Row, run_days, warnings_of
 from linesim.studies.compare import check_seeds
 
 JOURNAL = "runs.jsonl"
@@ -51,6 +51,8 @@ class Sweep:
         for key, values in vary.items():
             if isinstance(values, str) or not len(values):
                 raise InputError(f"key '{key}' needs a list of values to vary over")
+        if "seed" in vary and seeds != 1:
+            raise InputError("vary the key 'seed' or give a number of seeds, not both")
         check_seeds(seeds, math.prod(map(len, vary.values())))
         self._rows: list[Row] = []
         self._days: dict[int, tuple[str, Scenario]] = {}
@@ -80,7 +82,7 @@ class Sweep:
         with ExitStack() as stack:
             file = stack.enter_context(journal.open("a", encoding="utf-8")) if journal else None
             for done, (index, row) in enumerate(run_days([day for _, day in waiting], jobs, dask), start=1):
-                figures[waiting[index][0]] = row
+                figures[waiting[index][0]] = {"error": row["error"]} if row["error"] else row
                 if file and not row["error"]:
                     print("\n" + json.dumps({"run": waiting[index][0], "figures": row}), end="", file=file, flush=True)
                 progress(done, len(waiting))
@@ -91,4 +93,8 @@ class Sweep:
             table["grid_import_kwh"] = math.nan
         table = table[[*(column for column in table if column != "error"), "error"]]
         table.attrs["reused"] = reused
+        labels = {k: ", ".join(f"{key} = {value}" for key, value in self._rows[k].items()) for k in self._days}
+        table.attrs["warnings"] = warnings_of(
+            (labels[k], figures[name]) for k, (name, _) in self._days.items() if not figures[name]["error"]
+        )
         return table

@@ -102,7 +102,7 @@ def test_a_failure_while_writing_changes_nothing(cli, line, monkeypatch, failing
 def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "kept.txt").write_text("mine")
-    (tmp_path / "out" / folders.MANIFEST).write_text('{"files": {"../kept.txt": ["run", null]}}')
+    (tmp_path / "out" / folders.MANIFEST).write_text('{"files": {"../kept.txt": ["run", "", false]}}')
     folders.publish(tmp_path / "out", "run", {"a.csv": b""})
     assert (tmp_path / "kept.txt").exists()
 
@@ -113,6 +113,36 @@ def test_one_command_takes_nothing_from_another(tmp_path):
     with pytest.raises(InputError, match="is an input from `linesim sweep`"):
         folders.publish(tmp_path, "optimise", {}, {"scenario.toml": b"3"})
     assert (tmp_path / "runs.csv").read_bytes() == (tmp_path / "scenario.toml").read_bytes() == b"1"
+
+
+def test_a_result_that_was_edited_or_is_another_commands_is_kept_aside(cli, line):
+    folders.publish(Path("out"), "optimise", {"trips.csv": b"the optimiser's"})
+    assert "it is kept as trips.optimise.csv" in cli("run", line, "--no-report", "--traces", "--out", "out").err
+    for name, text in (("train_trace", "gone"), ("stops", "first"), ("stops", "second")):
+        Path(f"out/{name}.csv").write_text(text)
+        assert cli("run", line, "--no-report", "--out", "out").err.startswith("warning: ")
+    assert {path.name: path.read_text() for path in Path("out").glob("[!.]*.*.*")} == {
+        "trips.optimise.csv": "the optimiser's",
+        "train_trace.edited.csv": "gone",
+        "stops.edited.csv": "first",
+        "stops.edited-2.csv": "second",
+    }
+    assert cli("run", line, "--no-report", "--out", "out").err == ""
+
+
+def test_check_says_when_a_headway_cannot_be_worked(cli, line):
+    assert "planned 5 s apart" in cli("check", line, "--set", "service.headway_s=5").err
+    assert cli("check", line, "--set", "service.headway_s=90").err == ""
+
+
+def test_profile_drives_by_the_scenarios_rules(cli, line):
+    assert cli("profile", line, "--set", 'driving.rules=[{strategy="cruise"}]', "--json").json["strategy"] == "cruise"
+
+
+def test_a_small_converter_is_measured_within_its_limits(cli):
+    found = cli("converter", "--set", "onboard.converter_kw=10", "--json").json
+    assert found["current_loop"]["time_constant_ms"] == pytest.approx(0.2, rel=0.02)
+    assert found["voltage_loop"]["overshoot_pct"] == pytest.approx(21, abs=1.5)
 
 
 def test_init_copies_files_that_run_and_never_undoes_an_edit(cli):

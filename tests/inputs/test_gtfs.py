@@ -131,6 +131,42 @@ def test_expresses_branches_blocks_and_a_route_each_way(tmp_path):
     assert linesim.simulate(scenario).summary["service"]["max_delay_s"] == 0
 
 
+def placed(**places_m):
+    return "stop_id,stop_name,stop_lat,stop_lon\n" + "".join(
+        f"{stop},{stop},{y / DEGREE_M},{x / DEGREE_M}\n" for stop, (x, y) in places_m.items()
+    )
+
+
+@pytest.mark.parametrize(
+    ("patterns", "aside_m", "expected_m"),
+    [
+        (["A B D E", "E D C A"], 0, [1000, 1200, 900, 1300]),
+        (["A B D E", "A C E"], 0, [1000, 1200, 900, 1300]),
+        (["A B D E", "E D C A"], 1500, [1000, 1300, 1749, 2100, 2663]),
+        (["E D B A C D"], 0, [900, 1000, 1300, 2100, 2200]),
+    ],
+    ids=["different stops each way", "skip-stop", "two true ways", "a loop"],
+)
+def test_two_ways_along_each_other_are_one_line(tmp_path, patterns, aside_m, expected_m):
+    scenario, _ = imported(
+        tmp_path,
+        stops=placed(A=(0, 0), B=(1000, 0), C=(2200, aside_m), D=(3100, 0), E=(4400, 0)),
+        trips="route_id,service_id,trip_id\n" + "".join(f"R,S,t{k}\n" for k in range(len(patterns))),
+        stop_times=STOP_TIMES
+        + "".join(
+            stop_rows(f"t{k}", stops, ",".join(f"0{6 + k}:{4 * n:02d}:00" for n in range(6)))
+            for k, stops in enumerate(patterns)
+        ),
+    )
+    assert sorted(lengths_m(scenario)) == sorted(expected_m)
+    assert linesim.simulate(scenario).summary["service"]["trips"] == len(patterns)
+
+
+def test_a_stop_far_from_the_others_is_named(tmp_path):
+    with pytest.raises(linesim.InputError, match=r"stops\.txt: stops .*'D' at 0, 44\.9.*check their coordinates"):
+        imported(tmp_path, stops=placed(NA=(0, 0), b=(1000, 0), B=(2000, 0), D=(5e6, 0)))
+
+
 def test_platforms_become_one_station(tmp_path):
     stops = "stop_id,stop_name,stop_lat,stop_lon,parent_station\nP,Park,0,0,\nP1,Park,0,0,P\nP2,Park,0,0,P\n"
     stops += "Q1,Quay Northbound,0,0.01,\nQ2,Quay Southbound,0.001,0.0101,\n"
@@ -160,6 +196,11 @@ def test_choices_are_listed_and_wrong_ones_explained(cli, tmp_path):
     assert [(route["route"], route["first_date"]) for route in routes] == [("R", "2026-03-04"), ("back", None)]
     assert "for example on 2026-03-04" in cli("import", "gtfs", feed, "--route", "R", "--date", "2026-03-05").err
     assert "did you mean 'back'" in cli("import", "gtfs", feed, "--route", "bak", "--date", "2026-03-04").err
+
+
+def test_a_table_saved_with_semicolons_is_explained(tmp_path):
+    with pytest.raises(linesim.InputError, match=r"trips\.txt: column 'route_id' is missing.*between commas"):
+        imported(tmp_path, trips="route_id;service_id;trip_id\nR;S;t\n")
 
 
 def test_a_zips_member_names_never_become_paths(cli, tmp_path):

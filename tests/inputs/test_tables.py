@@ -2,7 +2,9 @@
 
 import datetime
 import io
+import re
 import unicodedata
+import zipfile
 
 import openpyxl
 import pytest
@@ -72,6 +74,25 @@ def test_tsv_and_xlsx_stand_for_csv(tmp_path):
     rows = [["Line 2A"], [], ["id", "name", "dwell_s"], *([s.id, s.name, s.dwell_s] for s in clean.values())]
     assert loaded(tmp_path / "b", "stations.xlsx", workbook(rows)).network.stations == clean
     assert loaded(tmp_path / "c", "stations.tsv", STATIONS.replace(",", "\t").encode()).network.stations == clean
+
+
+def test_a_formula_that_was_never_computed_is_no_blank(tmp_path):
+    rows = [["id", "name", "dwell_s"], ["A", "=1+1"], ["B", "b", "=20+5"], ["C", "c"], ["D", "d"]]
+    with pytest.raises(linesim.InputError, match=r"row 3, column 'dwell_s': '=20\+5' is a formula with no saved value"):
+        loaded(tmp_path / "a", "stations.xlsx", workbook(rows))
+    rows[2].pop()
+    assert loaded(tmp_path / "b", "stations.xlsx", workbook(rows)).network.stations["A"].name == "=1+1"
+
+
+def test_a_computed_formula_gives_its_value_even_if_that_is_blank(tmp_path):
+    rows = [["id", "name", "dwell_s"], ["A", "a", "=20+5"], ["B", "b", '=""'], ["C", "c"], ["D", "d"]]
+    data = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(rows))) as typed, zipfile.ZipFile(data, "w") as computed:
+        for name in typed.namelist():
+            xml = re.sub(rb"(20\+5</f>)<v ?/?>(</v>)?", rb"\1<v>25</v>", typed.read(name))
+            computed.writestr(name, xml.replace(b'<c r="C3"', b'<c r="C3" t="str"'))
+    stations = loaded(tmp_path, "stations.xlsx", data.getvalue()).network.stations
+    assert (stations["A"].dwell_s, stations["B"].dwell_s) == (25, 30)
 
 
 def test_code_page_1252_is_not_taken_for_vietnamese(tmp_path):
@@ -145,8 +166,35 @@ def test_an_ambiguous_number_names_its_cell(tmp_path, row):
         loaded(tmp_path, sections=sections)
 
 
-def test_a_misspelt_optional_column_is_pointed_out(tmp_path):
-    assert "did you mean 'dwell_s'" in loaded(tmp_path, stations=STATIONS.replace("dwell_s", "dwel_s")).warnings[0]
+@pytest.mark.parametrize("header", ["dwel_s", "Dwell time (s)", "Dwell (min)"])
+def test_a_misspelt_optional_column_is_pointed_out(tmp_path, header):
+    assert "did you mean 'dwell_s'" in loaded(tmp_path, stations=STATIONS.replace("dwell_s", header)).warnings[0]
+
+
+def test_a_misspelt_optional_file_is_pointed_out(tmp_path):
+    assert loaded(tmp_path, gradient="").warnings == ("gradient.csv is not read; did you mean gradients.csv?",)
+
+
+def test_a_run_of_hours_is_pointed_out(tmp_path):
+    assert (
+        "row 4, column 'arrival': this run takes 10:03"
+        in loaded(tmp_path, timetable=TIMES.replace("06:10", "16:10")).warnings[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "starts_h"),
+    [
+        ("Station,t,u,v\nA,23:30,00:15,01:00\nB,23:32,00:17,01:02\n", [23.5, 24.25, 25]),
+        ("Station,t,u,v\nA,00:15,06:00,23:30\nB,00:17,06:02,23:32\n", [0.25, 6, 23.5]),
+        ("Station,t,u\nA,12:00,03:00\nB,12:02,03:02\n", [3, 12]),
+        ("from,to,start,end,headway_s\nA,D,23:00,00:30,3600\nA,D,00:30,01:30,1800\n", [23, 24, 24.5, 25]),
+    ],
+)
+def test_the_small_hours_follow_the_evening_where_they_are_listed_after_it(tmp_path, text, starts_h):
+    scenario = loaded(tmp_path, timetable=text)
+    assert [trip.start_s / 3600 for trip in scenario.timetable] == starts_h
+    assert bool(scenario.warnings) == (starts_h[-1] > 24)
 
 
 def test_two_files_for_one_table_are_refused(tmp_path):

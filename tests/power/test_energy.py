@@ -150,3 +150,15 @@ def test_a_price_runs_past_midnight_from_the_days_that_it_starts_on(tmp_path, da
     )
     assert cost["demand"] == pytest.approx(10 * result.summary["power_kw"]["demand_15min"] * 12 / 365)
     assert result.summary["totals"]["co2_kg"] == pytest.approx(0.5 * (energy["grid_import"] - energy["grid_export"]))
+
+
+@pytest.mark.parametrize(("band_max_v", "lasts"), [(900, False), (620, True)])
+def test_a_voltage_that_stays_above_the_band_is_a_broken_limit(tmp_path, band_max_v, lasts):
+    keys = {"supply": {"band_max_v": band_max_v}}
+    result = linesim.simulate(linesim.load(write_line(tmp_path, keys=keys)), traces=True)
+    longest_s = 0
+    for _, rows in result.tables["train_trace"].groupby("train"):
+        above_s = rows.loc[rows["voltage_v"] > band_max_v, "time_s"]
+        longest_s = max(longest_s, *above_s.groupby((above_s.diff() != 1).cumsum()).size())
+    assert result.summary["voltage_v"]["longest_above_band_s"] == longest_s
+    assert any("on end" in warning for warning in result.summary["warnings"]) is lasts

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 import linesim
 from linesim import figures
 from linesim.report.words import catalogue
+from linesim.studies.driving_gain import savings_table, typical_legs
 from tests.support import write_line
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -165,3 +166,11 @@ def test_in_a_browser_there_are_no_errors_requests_or_sideways_scrolling(reports
                 tab.goto((reports / name / "report.html").as_uri())
                 assert tab.evaluate("document.documentElement.scrollWidth") <= width, name
         assert trouble == []
+
+
+def test_the_profiles_carry_the_load_that_the_day_had(tmp_path):
+    demand = "station,start,end,passengers\nA,06:00,07:00,300\nD,06:00,07:00,300\n"
+    line = write_line(tmp_path, demand=demand, keys={"passengers": {"demand": "demand.csv"}})
+    result = linesim.simulate(linesim.load(line))
+    driven_kwh = savings_table(typical_legs(result))["driven_kwh"].sum()
+    assert driven_kwh == pytest.approx(result.trips["traction_wheel_kwh"].mean(), rel=0.01)

@@ -5,7 +5,9 @@ import pytest
 
 import linesim
 from linesim.inputs.writing import timetable_bytes
+from linesim.operations.plans import Plans
 from linesim.studies.optimiser import search
+from linesim.studies.optimiser.periods import Planner
 from tests.operations.test_properties import random_day
 from tests.support import write_line
 
@@ -76,7 +78,7 @@ def test_on_any_line_it_keeps_the_rules_and_does_no_harm(tmp_path, briefly, seed
     steps = linesim.optimise(scenario, out=tmp_path / "out")
     for old_s, new_s in check_rules(scenario, linesim.load(tmp_path / "out")):
         assert np.median(new_s) == np.median(old_s)
-    assert (steps["net_grid_kwh"].diff()[2:] <= 1e-6).all()
+    assert steps["net_grid_kwh"].iloc[-1] <= linesim.simulate(scenario).summary["totals"]["net_grid_kwh"] + 1e-6
     assert steps["trains"].max() <= steps["trains"][0] + 1
 
 
@@ -87,6 +89,48 @@ def test_other_objectives_within_the_fleet(tmp_path, briefly, objective, measure
     steps = linesim.optimise(write_line(tmp_path, keys={"operations": {"fleet": 2}}), objective=objective)
     assert steps[measure].iloc[-1] < 0.95 * steps[measure][1]
     assert steps["trains"].max() == 2
+
+
+def test_the_given_strategy_stays_where_optimal_driving_does_worse(tmp_path, briefly):
+    keys = {"onboard": {}, "supply": {"model": "tally"}, "driving": {"strategy": "conventional"}}
+    plan = "from,to,start,end,headway_s\nA,D,06:00,06:30,600\nD,A,23:00,25:30,1600\n"
+    summary = linesim.optimise(write_line(tmp_path, keys=keys, timetable=plan), out=tmp_path / "out").attrs["summary"]
+    assert summary["optimised_kwh"] <= summary["given_kwh"] == summary["baseline_kwh"]
+    assert linesim.load(tmp_path / "out").driving.strategy == "conventional"
+    assert "'conventional', which is kept" in summary["warnings"][0]
+
+
+def test_a_day_that_is_not_the_baseline_has_its_own_row(tmp_path, briefly):
+    line = write_line(tmp_path, keys={"driving": {"rules": [{"strategy": "flat-out"}], "strategy": "cruise"}})
+    steps = linesim.optimise(line, out=tmp_path / "out").set_index("step")["net_grid_kwh"]
+    assert steps["dwells"] < steps["given"] == linesim.simulate(linesim.load(line)).summary["totals"]["net_grid_kwh"]
+
+
+@pytest.mark.parametrize("times_s", [(70.5, 82.9, 65.5), (85.2, 100.2, 80.2)])
+def test_fractions_of_a_second_make_no_run_impossible_and_no_trip_longer(tmp_path, briefly, times_s):
+    line = write_line(
+        tmp_path, sections="from,to,length_m,run_time_s\nA,B,1000,{}\nB,C,1248,{}\nC,D,900,{}\n".format(*times_s)
+    )
+    assert linesim.optimise(line, out=tmp_path / "out")["max_delay_s"].max() == 0
+    check_rules(linesim.load(line), linesim.load(tmp_path / "out"))
+
+
+def test_a_table_that_the_source_has_lost_leaves_the_folder_too(tmp_path, briefly):
+    line = write_line(tmp_path, gradients="from,to,start_m,end_m,gradient_permille\nA,B,0,1000,15\n")
+    linesim.optimise(line, out=tmp_path / "out")
+    line.with_name("gradients.csv").unlink()
+    claimed_kwh = linesim.optimise(line, out=tmp_path / "out")["grid_import_kwh"].iloc[-1]
+    assert linesim.simulate(linesim.load(tmp_path / "out")).summary["energy_kwh"]["grid_import"] == claimed_kwh
+
+
+def test_a_gap_between_periods_stays_between_its_neighbours(tmp_path):
+    rows = (("06:00", "06:40", 600), ("06:40", "06:46", 180), ("06:46", "07:50", 240))
+    plan = "from,to,start,end,headway_s\n" + "".join(
+        f"{ends},{a},{b},{s}\n" for ends in ("A,D", "D,A") for a, b, s in rows
+    )
+    scenario = linesim.load(write_line(tmp_path, timetable=plan))
+    planner = Planner(Plans(scenario), scenario.timetable)
+    assert planner.offset_steps_s(*planner.periods[-2:]) == (0, 60)
 
 
 def test_time_is_traded_for_energy(tmp_path, briefly):

@@ -1,12 +1,17 @@
 """compare, sweep, outages and annual."""
 
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 from scipy import stats
 
 import linesim
+from linesim.report.study_figures import sweep_plot
+from linesim.report.study_pages import sweep_means
+from linesim.report.tables import command_for
+from linesim.report.words import Words
 from linesim.studies import batch
 from tests.support import write_line
 
@@ -36,6 +41,10 @@ def test_compare_pairs_its_runs(line):
     assert cruise.difference_pct == pytest.approx(100 * (sum(changed) / sum(base) - 1))
     assert cruise.within_noise is False
     assert table.query("scenario == 'line (3)'")["within_noise"].any()
+
+
+def test_seeds_with_no_noise_are_pointed_out(tmp_path):
+    assert "every seed gave the same day" in linesim.compare([write_line(tmp_path)] * 2, seeds=2).attrs["warnings"][0]
 
 
 def test_costs_in_two_currencies_are_not_subtracted(line):
@@ -101,6 +110,7 @@ def test_a_failed_run_is_a_row_and_an_exit_code(cli, line):
     [
         (["--vary", "service.ofset_s=1,2"], "offset_s"),
         (["--seeds", "99999"], "over the limit"),
+        (["--vary", "seed=1,2", "--seeds", "2"], "not both"),
         (["--jobs", "0"], "1 or more"),
     ],
 )
@@ -115,6 +125,59 @@ def test_each_outage_is_a_row(line):
     assert table.loc["S2", "grid_import_kwh"] == grid_kwh(line, **{"supply.outages": ["S2"]})
     assert (table.loc["", "copes"], table.loc["S2", "copes"]) == (True, False)
     assert table.loc["S2", "unserved_kwh"] > 0
+
+
+def test_outages_need_voltages(line):
+    with pytest.raises(linesim.InputError, match="only 'dc' can tell"):
+        linesim.outages(linesim.load(line, {"supply.model": "tally"}))
+
+
+@pytest.mark.parametrize("command", [["sweep", "{}"], ["outages", "{}"], ["annual", "{}=9"], ["compare", "{}", "{}"]])
+def test_every_study_passes_its_days_warnings_on(cli, tmp_path, command):
+    line = write_line(tmp_path / "line", keys={"operations": {"fleet": 1}})
+    outcome = cli(*(part.format(line) for part in command), "--json")
+    assert "fleet is too small" in outcome.err
+    assert "fleet is too small" in outcome.json["warnings"][0]
+
+
+def test_a_later_seeds_warning_is_not_lost(line):
+    noisy = linesim.load(line, {"disturbances.dwell_sd_s": 25, "seed": 2})
+    warns = [bool(linesim.simulate(replace(noisy, seed=seed)).summary["warnings"]) for seed in range(2, 10)]
+    assert warns.index(True) > 0
+    assert f"seed {2 + warns.index(True)}" in linesim.compare([noisy, noisy], seeds=8, jobs=1).attrs["warnings"][0]
+
+
+def test_unserved_energy_is_not_passed_off_as_a_years_saving(line):
+    table = linesim.annual({linesim.load(line, {"supply.outages": ["S2"]}): 365}, baseline={line: 365})
+    assert "the saving is overstated" in table.attrs["warnings"][-1]
+
+
+def test_a_stores_starting_charge_is_no_saving_in_a_sweeps_table(line):
+    stored = linesim.load(line, {"wayside.mid": {"station": "B", "capacity_kwh": 50, "power_kw": 1000}})
+    means = sweep_means(
+        linesim.sweep(stored, {"wayside.mid.initial_charge": [0.0, 1.0]}), ["wayside.mid.initial_charge"]
+    )
+    assert means.iloc[1, 1] == pytest.approx(means.iloc[0, 1], abs=10)
+
+
+def test_each_line_of_a_sweeps_plot_is_named(line):
+    vary = {"service.offset_s": [0, 1, 2], "name": ["x" * 80 + "a", "x" * 80 + "b"]}
+    assert len(sweep_plot(linesim.sweep(line, vary, jobs=1), list(vary), Words()).get_legend().get_texts()) == 2
+
+
+def test_a_comparison_says_how_to_make_it_again(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scenarios = [linesim.load(line), linesim.load(line, {"driving.strategy": "cruise"})]
+    again = eval(command_for("compare", scenarios, ["--seeds", "2"], "en"))
+    pd.testing.assert_frame_equal(again, linesim.compare(scenarios, seeds=2))
+
+
+def test_a_solvers_failure_is_not_called_bad_input(cli, line, monkeypatch):
+    def fail(scenario):
+        raise linesim.SimulationError("it did not converge")
+
+    monkeypatch.setattr(batch, "simulate", fail)
+    assert cli("compare", line, line).code == 3
 
 
 def test_a_year_is_the_sum_of_its_days_and_pays_back(line):

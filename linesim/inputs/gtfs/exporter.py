@@ -9,6 +9,7 @@ from zoneinfo import available_timezones
 
 from linesim.errors import InputError, suggestion
 from linesim.inputs.writing import csv_bytes
+from linesim.model.directions import Directions
 from linesim.model.network import Network
 from linesim.model.timetable import Timetable
 from linesim.units import clock
@@ -42,6 +43,7 @@ def feed_bytes(network: Network, timetable: Timetable, name: str, agency: Agency
         stops: [sum(map(network.length_m, pairwise(network.path(*ends)))) for ends in pairwise(stops)]
         for stops in paths
     }
+    directions = Directions(network, timetable)
     tables: dict[str, list[tuple[object, ...]]] = {
         "agency_id,agency_name,agency_url,agency_timezone": [("agency", agency.name, agency.url, agency.timezone)],
         "route_id,agency_id,route_long_name,route_type": [("line", "agency", name, METRO)],
@@ -52,7 +54,7 @@ def feed_bytes(network: Network, timetable: Timetable, name: str, agency: Agency
                 "line",
                 "day",
                 trip.id,
-                int(network.direction(trip.stations) == "down"),
+                int(directions.is_down(trip.stations)),
                 trip.train or "",
                 shape_of[trip.stations],
             )

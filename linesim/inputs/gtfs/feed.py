@@ -87,7 +87,10 @@ class Feed:
                 rows = csv.reader(_lines(stack.enter_context(raw), name), skipinitialspace=True)
                 header = [cell.strip().lower() for cell in next(filter(any, rows), [])]
                 if header and (missing := [column for column in required if column not in header]):
-                    raise InputError(f"{name}: column '{missing[0]}' is missing")
+                    raise InputError(
+                        f"{name}: column '{missing[0]}' is missing; GTFS wants the column names in the first row, "
+                        f"between commas, and that row is {','.join(header)[:120]!r}"
+                    )
                 key = header.index(required[0]) if header else 0
                 for cells in rows:
                     line = rows.line_num

@@ -11,18 +11,17 @@ import numpy as np
 
 from linesim.arrays import Floats
 from linesim.errors import InputError
+from linesim.inputs.columns import LONGEST_SECTION_M
 from linesim.inputs.findings import Findings
 from linesim.inputs.gtfs.feed import Feed, Record
 from linesim.inputs.gtfs.geometry import Point, along_shape_m, hops_m, in_space, unit_m
+from linesim.inputs.gtfs.shared_track import SHORTEST_SECTION_M, STRAIGHT, drop_express_links, join_side_by_side
 from linesim.inputs.gtfs.trips import FeedTrip
 from linesim.inputs.limits import check_limit
 from linesim.model.network import Link, Network, Station
 from linesim.model.section import Section
 
 SAME_NAME_M, SAME_PLACE_M = 500.0, 80.0  # within which stops with no parent are one station
-SHORTEST_SECTION_M = 20
-STATED, SHAPE, STRAIGHT = range(3)  # sources of a length, best first
-DETOUR = {STATED: 1.1, SHAPE: 1.1, STRAIGHT: 1.35}  # by which the way through passed stations may exceed an express's
 SIDE_WORDS = re.compile(
     r"[\s(,-]*\b((north|south|east|west|in|out)bound|[nsew]b|(platform|track) \w+)\b\)?", re.IGNORECASE
 )
@@ -133,7 +132,17 @@ def network_of(feed: Feed, trips: list[FeedTrip], station_of: dict[str, Station]
         raise InputError(
             f"{feed.path}: these trips do not make one connected line; import routes that share no station apart"
         )
-    _drop_express_links(graph)
+    by_id = {station.id: station for station in station_of.values()}
+    *far_apart, longest = max(graph.edges(data=True), key=lambda edge: edge[2]["length_m"])
+    if longest["length_m"] > LONGEST_SECTION_M:
+        both = " and ".join(f"'{id}' at {by_id[id].latitude:g}, {by_id[id].longitude:g}" for id in far_apart)
+        raise InputError(
+            f"{feed.path}: stops.txt: stops {both} follow each other, and are {longest['length_m'] / 1000:,.0f} km "
+            "apart; check their coordinates"
+        )
+    drop_express_links(graph)
+    places = {id: in_space([(s.latitude or 0.0, s.longitude or 0.0)])[0] for id, s in by_id.items()}
+    join_side_by_side(graph, places, [{station_of[call.stop].id for call in trip.calls} for trip in kinds.values()])
     if straight := sum(link["source"] == STRAIGHT for _, _, link in graph.edges(data=True)):
         findings.warn(
             f"{straight} of {graph.number_of_edges()} sections have no usable shape, so their lengths are "
@@ -148,7 +157,6 @@ def network_of(feed: Feed, trips: list[FeedTrip], station_of: dict[str, Station]
     first = max(
         patterns, key=lambda pattern: (len(graph[pattern[1]]) == 1, pattern[0], patterns[pattern] * pattern[2])
     )[1]
-    by_id = {station.id: station for station in station_of.values()}
     rank = {station: index for index, station in enumerate(nx.dfs_preorder_nodes(graph, first))}
     ordered = sorted((sorted(ends, key=rank.__getitem__) for ends in graph.edges), key=lambda ends: rank[ends[1]])
     links = [
@@ -156,12 +164,3 @@ def network_of(feed: Feed, trips: list[FeedTrip], station_of: dict[str, Station]
         for a, b in ordered
     ]
     return Network({station: by_id[station] for station in rank}, tuple(links))
-
-
-def _drop_express_links(graph: "nx.Graph[str]") -> None:
-    """A train that skips stations runs on the same track as those that stop."""
-    for one, other, link in sorted(graph.edges(data=True), key=lambda edge: -edge[2]["length_m"]):
-        graph.remove_edge(one, other)
-        furthest_m = DETOUR[link["source"]] * link["length_m"] + 100
-        if other not in nx.single_source_dijkstra_path_length(graph, one, cutoff=furthest_m, weight="length_m"):
-            graph.add_edge(one, other, **link)

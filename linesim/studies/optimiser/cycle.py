@@ -24,7 +24,7 @@ class Cycles:
     def __init__(self, planner: Planner, objective: str, load_factor: float) -> None:
         self._planner, self._objective, self._load_factor = planner, objective, load_factor
         self._scenario = scenario = planner.plans.scenario
-        self._feeder = Feeder(scenario.network, replace(scenario.supply, step_s=1.0), 0)
+        self._feeder = Feeder(scenario.network, replace(scenario.supply, step_s=1.0), 0, scenario.timetable)
         self._run_loads = lru_cache(maxsize=20_000)(self._sampled)
 
     def wheel_j(self, trip: Trip, index: int, running_time_s: int) -> float:

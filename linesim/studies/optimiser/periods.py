@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from statistics import median
 
+from linesim.model.directions import Directions
 from linesim.model.network import Station
 from linesim.model.timetable import Timetable, Trip
 from linesim.operations.plans import Plans
+from linesim.studies.optimiser.whole_seconds import in_whole_seconds
 from linesim.units import HOUR_S
 
 DWELL_SLACK_S = 5  # either way, at a station that gives no bounds
@@ -50,10 +52,11 @@ class Planner:
         self._timing_points = {trip.stations[end] for trip in timetable for end in (0, -1)}
         self._timing_points |= {station for station in self.network.stations if len(self.network.graph[station]) > 2}
         self._segments: dict[tuple[str, ...], list[tuple[int, Segment]]] = {}
-        self.periods = list(self._periods(timetable))
+        self._directions = Directions(self.network, timetable)
+        self.periods = list(self._periods(tuple(in_whole_seconds(plans, trip) for trip in timetable)))
 
     def is_down(self, trip: Trip) -> bool:
-        return self.network.direction(trip.stations) == "down"
+        return self._directions.is_down(trip.stations)
 
     def segments(self, trip: Trip) -> list[tuple[int, Segment]]:
         """Each with the index of its first stop."""
@@ -149,19 +152,22 @@ class Planner:
             else ()
         )
 
-    def _down_headway_s(self, trips: tuple[Trip, ...], otherwise_s: float) -> float:
+    def _down_starts_s(self, trips: tuple[Trip, ...]) -> dict[str, list[float]]:
         starts_s = defaultdict(list)
         for trip in filter(self.is_down, trips):
             starts_s[trip.stations[0]].append(trip.start_s)
-        busiest = max(starts_s.values(), key=len, default=[])
+        return starts_s
+
+    def _down_headway_s(self, trips: tuple[Trip, ...], otherwise_s: float) -> float:
+        busiest = max(self._down_starts_s(trips).values(), key=len, default=[])
         return max(median([b - a for a, b in pairwise(busiest)] or [otherwise_s]), 1.0)
 
     def offset_steps_s(self, before: Period, after: Period) -> tuple[float, float]:
         """How much the offset may change between two periods: the gap stays between the headways on either side."""
         least_s, most_s = -math.inf, math.inf
-        last_s = {trip.stations[0]: trip.start_s for trip in before.trips if self.is_down(trip)}
-        first_s = {trip.stations[0]: trip.start_s for trip in reversed(after.trips) if self.is_down(trip)}
-        for origin in last_s.keys() & first_s.keys():
-            gaps_s = (first_s[origin] - last_s[origin], before.headway_s, after.headway_s)
-            least_s, most_s = max(least_s, min(gaps_s) - gaps_s[0]), min(most_s, max(gaps_s) - gaps_s[0])
+        earlier_s, later_s = self._down_starts_s(before.trips), self._down_starts_s(after.trips)
+        for origin in earlier_s.keys() & later_s.keys():
+            gap_s = later_s[origin][0] - earlier_s[origin][-1]
+            gaps_s = [b - a for a, b in pairwise(earlier_s[origin][-2:] + later_s[origin][:2])]
+            least_s, most_s = max(least_s, min(gaps_s) - gap_s), min(most_s, max(gaps_s) - gap_s)
         return (least_s, most_s) if math.isfinite(least_s) else (0.0, 0.0)

@@ -14,7 +14,7 @@ from linesim.studies.optimiser.periods import Period, Planner, Retiming, Segment
 
 # Effort is counted in train-seconds of flow, not on the clock, so that the answer is repeatable.
 OFFSET_EFFORT, TUNING_EFFORT = 1.0e7, 7.0e7
-MOST_TRIALS = 6000  # for one period
+MOST_TRIALS, MOST_TRIALS_A_SLOT = 6000, 150  # for one period, and for each of its runs and dwells
 FIRST_SLACK = 1.5e-3  # the share by which a trial may be worse and still be kept; it falls to nothing
 
 
@@ -108,9 +108,10 @@ class Search:
     def _tuned(self, period: Period, start: Retiming, trials: int, rng: np.random.Generator) -> Retiming:
         bounds = self._bounds[period]
         slots = [(segment, at) for segment, limits in bounds.items() for at in range(len(limits)) if len(limits) > 1]
+        trials = min(trials, MOST_TRIALS_A_SLOT * len(slots))
         current = best = start
         score = best_score = self._cycles.judge(period, start)[0]
-        for trial in range(trials if slots else 0):
+        for trial in range(trials):
             self._tick(_effort(period))
             if (moved := _moved(current, bounds, slots, rng)) is not None:
                 found = self._cycles.judge(period, moved)[0]

@@ -36,12 +36,11 @@ class Optimised:
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
     files: Files  # a scenario that runs on its own
-    result: Result  # of those files, read and simulated afresh
 
 
 class _Study:
     def __init__(self, scenario: Scenario, objective: str, extra_trains: int, progress: Progress) -> None:
-        self.scenario = replace(scenario, driving=replace(scenario.driving, strategy="optimal"))
+        self.scenario = scenario
         self.runs, self.measure = Runs(scenario.network), MEASURES[objective]
         self._progress, self._effort = progress, 0.0
         self.conventional = replace(scenario, driving=replace(scenario.driving, strategy="conventional", rules=()))
@@ -90,6 +89,25 @@ class _Study:
             return self.best
         return self.day(self.scenario, self.best.scenario.timetable)
 
+    def improve(self) -> dict[str, Result]:
+        """The day after each stage."""
+        days = {"driving": self.as_given()}
+        self.keep_if_better(self.search.split())
+        days["split"] = self.as_given()
+        for most_trains, furthest_s in (
+            (self.most_trains, inf),
+            (self.most_trains - 1, inf),
+            (0, inf),
+            (0, 60),
+            (0, 20),
+        ):
+            if self.keep_if_better(self.search.offsets(self.retimings, most_trains, furthest_s)):
+                break
+        days["offset"] = self.as_given()
+        self.keep_if_better(self.search.tune(self.retimings, self.scenario.seed))
+        days["dwells"] = self.as_given()
+        return days
+
     def mean_over_offsets_kwh(self) -> float:
         """Of conventional driving, with the offset of each period at even shares of its headway."""
         days = []
@@ -110,15 +128,20 @@ def optimise(
         raise InputError(f"unknown objective '{objective}'{suggestion(objective, OBJECTIVES)}")
     if extra_trains < 0 or not 0 <= extra_seconds <= MOST_EXTRA_SECONDS:
         raise InputError(f"extra trains cannot be negative, and extra seconds go from 0 to {MOST_EXTRA_SECONDS}")
-    study = _Study(scenario, objective, extra_trains, progress)
-    days = {"conventional": study.day(study.conventional, scenario.timetable), "driving": study.as_given()}
-    study.keep_if_better(study.search.split())
-    days["split"] = study.as_given()
-    for most_trains, furthest_s in ((study.most_trains, inf), (study.most_trains - 1, inf), (0, inf), (0, 60), (0, 20)):
-        if study.keep_if_better(study.search.offsets(study.retimings, most_trains, furthest_s)):
-            break
-    days["offset"] = study.as_given()
-    study.keep_if_better(study.search.tune(study.retimings, scenario.seed))
+    optimal = replace(scenario, driving=replace(scenario.driving, strategy="optimal"))
+    study = _Study(optimal, objective, extra_trains, progress)
+    days = {"conventional": study.day(study.conventional, scenario.timetable)}
+    stages = study.improve()
+    start, warnings = stages["driving"], []
+    given = start if scenario.driving == optimal.driving else study.day(scenario, scenario.timetable)
+    if scenario.driving not in (optimal.driving, study.conventional.driving):
+        days["given"] = given
+    if given is not start and figures_of(stages["dwells"])[study.measure] > figures_of(given)[study.measure]:
+        warnings.append(f"Optimal driving did worse here than '{scenario.driving.strategy}', which is kept.")
+        study = _Study(scenario, objective, extra_trains, lambda done, total: progress(99, total))
+        stages = study.improve()
+        start = stages.pop("driving")
+    days |= stages
 
     optimised = replace(study.scenario, name=f"{scenario.name}, optimised", timetable=study.best.scenario.timetable)
     files = scenario_files(optimised, "Written by `linesim optimise`.")
@@ -130,9 +153,7 @@ def optimise(
     steps["saving_pct"] = 100 * (1 - steps[study.measure] / steps[study.measure].iloc[0])
     tables = {"steps": steps, **_retiming_tables(study.planner, study.retimings)}
     if extra_seconds:
-        tables |= time_for_energy(
-            days["driving"], extra_seconds, lambda timetable: study.day(study.scenario, timetable)
-        )
+        tables |= time_for_energy(start, extra_seconds, lambda timetable: study.day(study.scenario, timetable))
     energy, net_kwh = result.summary["energy_kwh"], result.summary["totals"]["net_grid_kwh"]
     mean_kwh = study.mean_over_offsets_kwh()
     summary = {
@@ -142,13 +163,14 @@ def optimise(
         "baseline_kwh": float(steps["net_grid_kwh"].iloc[0]),
         "optimised_kwh": net_kwh,
         "saving_pct": float(steps["saving_pct"].iloc[-1]),
+        "given_kwh": given.summary["totals"]["net_grid_kwh"],
         "mean_over_offsets_kwh": mean_kwh,
         "saving_against_mean_pct": 100 * (1 - net_kwh / mean_kwh),
         "lossless_floor_kwh": energy["traction"] + energy["auxiliary"] - energy["regenerated"],
-        "warnings": result.summary["warnings"],
+        "warnings": [*warnings, *result.summary["warnings"]],
     }
     progress(100, 100)
-    return Optimised(summary, tables, files, result)
+    return Optimised(summary, tables, files)
 
 
 def _retiming_tables(planner: Planner, retimings: list[Retiming]) -> dict[str, pd.DataFrame]:
