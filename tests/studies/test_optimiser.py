@@ -133,6 +133,14 @@ def test_a_gap_between_periods_stays_between_its_neighbours(tmp_path):
     assert planner.offset_steps_s(*planner.periods[-2:]) == (0, 60)
 
 
+def test_a_timetable_that_does_not_repeat_gets_an_offset_too(tmp_path, briefly, monkeypatch):
+    monkeypatch.setattr(search.Search, "offsets", lambda _, retimings, *__: retimings)
+    trips = linesim.load(write_line(tmp_path)).timetable
+    uneven = tuple(trip.shifted(int(trip.start_s // 600) ** 2 % 7) for trip in trips)
+    steps = linesim.optimise(write_line(tmp_path, timetable=timetable_bytes(uneven).decode())).set_index("step")
+    assert steps["net_grid_kwh"]["offset"] < 0.95 * steps["net_grid_kwh"]["split"]
+
+
 def test_time_is_traded_for_energy(tmp_path, briefly):
     summary = linesim.optimise(write_line(tmp_path), extra_seconds=2, out=tmp_path / "out").attrs["summary"]
     journeys_s = {(row["taken_from"], row["extra_s"]): round(row["mean_journey_s"]) for row in summary["trade"]}

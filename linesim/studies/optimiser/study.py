@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -27,6 +28,7 @@ from linesim.studies.optimiser.trade import time_for_energy
 MEASURES = dict(zip(OBJECTIVES, ("net_grid_kwh", "cost", "demand_15min_kw", "peak_kw"), strict=True))
 COLUMNS = ("grid_import_kwh", *MEASURES.values(), "traction_wheel_kwh", "braking_reused_pct", "trains", "max_delay_s")
 OFFSETS_AVERAGED = 12
+EVEN_OFFSETS = (0.04, 0.08, 0.14, 0.22, 0.35)  # shares of the headway, either way
 MOST_EXTRA_SECONDS = 30
 DAY_EFFORT = 8e5  # of one simulated day, for the progress bar
 
@@ -103,10 +105,21 @@ class _Study:
         ):
             if self.keep_if_better(self.search.offsets(self.retimings, most_trains, furthest_s)):
                 break
+        self._try_even_offsets()
         days["offset"] = self.as_given()
         self.keep_if_better(self.search.tune(self.retimings, self.scenario.seed))
         days["dwells"] = self.as_given()
         return days
+
+    def _try_even_offsets(self) -> None:
+        """Where trips do not repeat, a folded hour is a poor guide. So one offset for all is judged by whole days."""
+        periods = self.planner.periods
+        irregular = sum(len(period.trips) for period in periods if period.cycle == period.trips)
+        if 2 * irregular > len(self.scenario.timetable) > 1:
+            headway_s = median(period.headway_s for period in periods)
+            for offset_s in (round(sign * share * headway_s) for share in EVEN_OFFSETS for sign in (1, -1)):
+                if self.scenario.timetable[0].start_s + offset_s >= 0:
+                    self.keep_if_better([replace(retiming, offset_s=offset_s) for retiming in self.retimings])
 
     def mean_over_offsets_kwh(self) -> float:
         """Of conventional driving, with the offset of each period at even shares of its headway."""
