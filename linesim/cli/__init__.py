@@ -71,8 +71,7 @@ def invoke(arguments: list[str]) -> None:
             warnings.showwarning = lambda message, *_, **__: Console(False).warn([str(message)])
             app(arguments, prog_name="linesim")
     except (InputError, SimulationError) as error:
-        for line in str(error).splitlines():
-            print("error:", "".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)
+        Console(False).error(str(error))
         if "--json" in arguments:
             print(json.dumps({"ok": False, "faults": [str(fault) for fault in error.args]}, indent=2))
         sys.exit(BAD_INPUT if isinstance(error, InputError) else NOT_SOLVED)

@@ -27,6 +27,10 @@ class Console:
         for warning in warnings:
             print(f"warning: {_printable(warning)}", file=sys.stderr)
 
+    def error(self, message: str) -> None:
+        for line in message.splitlines():
+            print(f"error: {_printable(line)}", file=sys.stderr)
+
     def document(self, document: Any) -> None:
         if self._as_json:
             from linesim.report.files import json_text
@@ -57,15 +61,11 @@ class Console:
         RichConsole(stderr=self._as_json, width=10_000, highlight=False).print(table)
 
     def frame(self, title: str, table: "pd.DataFrame", text_columns: int = 1) -> None:
-        from linesim.report.formats import cell_text
+        from linesim.report.formats import text_rows
         from linesim.report.words import Words
 
-        words, columns = Words(), [str(column) for column in table.columns]
-        rows = [
-            [cell_text(c, value, words) for c, value in zip(columns, row, strict=True)]
-            for row in table.astype(object).to_numpy()
-        ]
-        self.table(title, [words.column(column) for column in columns], rows, text_columns)
+        words = Words()
+        self.table(title, [words.column(str(column)) for column in table], text_rows(table, words), text_columns)
 
 
 @contextmanager

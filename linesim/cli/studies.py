@@ -114,6 +114,8 @@ def optimise(
       linesim optimise weekday --out reports/better
       linesim run reports/better/scenario.toml
     """
+    import pandas as pd
+
     from linesim import api
     from linesim.report.study_pages import STEP_COLUMNS
 
@@ -132,7 +134,7 @@ def optimise(
     if "trade" in summary:
         console.frame(
             "\nExtra seconds on every run, against optimal driving on the given timetable",
-            type(steps)(summary["trade"]),
+            pd.DataFrame(summary["trade"]),
         )
     console.warn(summary["warnings"])
     console.say(f"Scenario: {folder / 'scenario.toml'}\nReport: {folder / 'report.html'}")

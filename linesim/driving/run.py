@@ -159,8 +159,7 @@ class Run:
         if outcome == driver.STALLED:
             return (
                 f"the train stalls {place}: it has {train.traction.at(rest)[0] / KILO:.1f} kN of traction force, "
-                "against "
-                f"{gravity_kn:.1f} kN of gravity and {train.resistance_a_n / KILO:.1f} kN of resistance"
+                f"against {gravity_kn:.1f} kN of gravity and {train.resistance_a_n / KILO:.1f} kN of resistance"
             )
         return (
             f"the train runs away {place}: it has {train.brake_n(rest)[0] / KILO:.1f} kN of braking force, against "

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import networkx as nx
 from linesim.errors import InputError
 from linesim.inputs import columns
 from linesim.inputs.findings import Findings
-from linesim.inputs.grids import SUFFIXES, find_table
+from linesim.inputs.grids import find_table
 from linesim.inputs.limits import check_limit
 from linesim.inputs.names import StationNames
 from linesim.inputs.tables import Row, Table, read_table
@@ -103,9 +102,6 @@ def _on_links(
     rows: list[Row] = []
     with findings.caught():
         rows = read_table(folder / table.name, table, findings, optional=True)
-        others = {path.stem.casefold(): path.name for path in folder.iterdir() if path.suffix.lower() in SUFFIXES}
-        if table.name not in others and (close := get_close_matches(table.name, others, n=1, cutoff=0.82)):
-            findings.warn(f"{others[close[0]]} is not read; did you mean {table.name}{Path(others[close[0]]).suffix}?")
     for row in rows:
         start, end = names.in_row(row, "from", findings), names.in_row(row, "to", findings)
         if start is None or end is None or not row.sound:

@@ -10,13 +10,13 @@ from linesim.inputs.findings import Findings
 from linesim.inputs.grids import Grid
 from linesim.inputs.names import StationNames
 from linesim.inputs.running_times import RunningTimes
-from linesim.inputs.tables import Row, header_key
+from linesim.inputs.tables import DASHES, Row, header_key
 from linesim.inputs.values import Cell, as_text, as_time_s, past_midnight
 from linesim.model.network import Network
 from linesim.model.timetable import Trip
 from linesim.units import DAY_S, HOUR_S, clock
 
-NO_STOP = {"", "-", "--", "–", "—", "|", "...", "…", "↓", "↑"}
+NO_STOP = {"", *DASHES, "|", "...", "…", "↓", "↑"}
 ARRIVES, LEAVES = {"a", "arr", "arrival", "arrive", "đến"}, {"d", "dep", "departure", "depart", "đi"}
 
 
@@ -143,10 +143,8 @@ def _drawn_calls(timed: list[tuple[str, float, bool, str]], network: Network) ->
             groups.append([entry])
     calls = []
     for index, group in enumerate(groups):
-        first, last = (
-            sorted(group, key=lambda entry: not entry[2])[0],
-            sorted(group, key=lambda entry: not entry[2])[-1],
-        )
+        group.sort(key=lambda entry: not entry[2])  # arrivals first
+        first, last = group[0], group[-1]
         arrival_s, departure_s = first[1], last[1]
         if len(group) == 1 and 0 < index < len(groups) - 1:
             dwell_s = network.stations[first[0]].dwell_s

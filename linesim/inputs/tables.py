@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings, shown
-from linesim.inputs.grids import Grid, find_table, read_grids
+from linesim.inputs.grids import SUFFIXES, Grid, find_table, read_grids
 from linesim.inputs.values import Cell, as_flag, as_number, as_text, as_time_s, decimal_mark
 
 MOST_TITLE_ROWS = 50
@@ -74,9 +74,16 @@ def read_table(path: Path, table: Table, findings: Findings, optional: bool = Fa
     found = find_table(path)
     if found is None:
         if optional:
+            _point_out_near_name(path, findings)
             return []
         raise InputError(f"{path if path.suffix else path.with_suffix('.csv')}: no such file")
     return rows_of(found, read_grids(found, findings), table, findings)
+
+
+def _point_out_near_name(missing: Path, findings: Findings) -> None:
+    others = {path.stem.casefold(): path for path in missing.parent.iterdir() if path.suffix.lower() in SUFFIXES}
+    for name in get_close_matches(missing.stem, others, n=1, cutoff=0.82):
+        findings.warn(f"{others[name].name} is not read; did you mean {missing.stem}{others[name].suffix}?")
 
 
 def rows_of(path: Path, grids: Sequence[Grid], table: Table, findings: Findings) -> list[Row]:

@@ -78,13 +78,13 @@ def _read_trips(
 
 def _with_what_ifs(trips: list[Trip], service: ServiceKeys, times: RunningTimes, findings: Findings) -> list[Trip]:
     retime = service.supplement_pct is not None or service.extra_run_time_s
-    directions, changed = Directions(times.network, trips), []
+    directions, changed = Directions(times.network, trips) if service.offset_s else None, []
     for trip in trips:
         if retime or service.dwell_s is not None:
             running_times_s = _running_times_s(trip, service, times, findings) if retime else trip.running_times_s
             dwells_s = trip.dwells_s if service.dwell_s is None else (service.dwell_s,) * len(trip.dwells_s)
             trip = trip.retimed(trip.start_s, running_times_s, dwells_s)
-        if service.offset_s and directions.is_down(trip.stations):
+        if directions and directions.is_down(trip.stations):
             trip = trip.shifted(service.offset_s)
             if trip.start_s < 0:
                 raise InputError(f"key 'service.offset_s': trip '{trip.id}' would start before midnight")

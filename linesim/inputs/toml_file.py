@@ -53,10 +53,9 @@ Time = Annotated[str, BeforeValidator(_time)]
 
 
 def read_toml(path: Path, findings: Findings) -> dict[str, Any]:
+    text = read_text(path, findings)
     try:
-        return tomllib.loads(read_text(path, findings))
-    except InputError:
-        raise
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid TOML: {error}") from None
 

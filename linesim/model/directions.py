@@ -15,13 +15,11 @@ from linesim.model.timetable import Trip
 Passage = tuple[str, str, str]  # through a station: the one before it, itself, and the one after
 
 
-def _join(groups: "UnionFind[Lane]", one: Lane, other: Lane) -> bool:
+def _join(groups: "UnionFind[Lane]", one: Lane, other: Lane) -> None:
     """Put two lanes in a group, and their opposites too, unless that would join a lane to its own opposite."""
-    if groups[one] == groups[other[::-1]]:
-        return False
-    groups.union(one, other)
-    groups.union(one[::-1], other[::-1])
-    return True
+    if groups[one] != groups[other[::-1]]:
+        groups.union(one, other)
+        groups.union(one[::-1], other[::-1])
 
 
 class Directions:

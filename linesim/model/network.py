@@ -83,6 +83,10 @@ class Network:
     def length_m(self, lane: Lane) -> float:
         return self.link_of[lane].section.length_m
 
+    def distance_m(self, stops: Sequence[str]) -> float:
+        """Along the track, from the first stop to the last by way of the others."""
+        return sum(map(self.length_m, pairwise(self.path_through(stops))))
+
     def is_terminus(self, station: str) -> bool:
         return len(self.graph[station]) == 1
 

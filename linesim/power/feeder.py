@@ -30,7 +30,7 @@ class Window(NamedTuple):
 class Feeder:
     """It carries the stores' charge from one window to the next."""
 
-    def __init__(self, network: Network, supply: Supply, vehicles: int, timetable: Timetable = ()) -> None:
+    def __init__(self, network: Network, supply: Supply, vehicles: int, timetable: Timetable) -> None:
         self.supply = supply
         self.circuit = Circuit(network, supply, timetable)
         self.devices = devices_of(supply, self.circuit)

@@ -7,11 +7,12 @@ import pandas as pd
 from linesim.model.supply import BRIEF_S
 from linesim.report.words import Words
 from linesim.results.result import Result
+from linesim.results.summary import RATINGS
 from linesim.units import MINUTE_S, clock
 
 
 def _loads_pct(result: Result) -> "pd.Series[float]":
-    return result.substations.set_index("substation")[["load_1min_pct", "load_2h_pct", "load_day_pct"]].max(axis=1)
+    return result.substations.set_index("substation")[list(RATINGS)].max(axis=1)
 
 
 def broken_limits(result: Result, words: Words) -> Iterator[str]:

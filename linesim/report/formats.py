@@ -58,3 +58,10 @@ def cell_text(column: str, value: Any, words: Words, network: Network | None = N
             float(value), digits_of(column), signed=column.endswith(("_change_s", "offset_s", "difference_pct"))
         )
     return "–" if value is None else str(value)
+
+
+def text_rows(table: pd.DataFrame, words: Words, network: Network | None = None) -> list[list[str]]:
+    return [
+        [cell_text(str(column), value, words, network) for column, value in zip(table.columns, row, strict=True)]
+        for row in table.astype(object).to_numpy()
+    ]

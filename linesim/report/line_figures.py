@@ -28,6 +28,7 @@ from linesim.report.style import (
 )
 from linesim.report.words import Words
 from linesim.results.result import Result
+from linesim.results.summary import RATINGS
 
 MOST_BARS = 40
 
@@ -81,7 +82,7 @@ def line_diagram(result: Result, ax: Axes | None = None, *, lang: str = "en") ->
 @styled()
 def substation_loading(result: Result, ax: Axes | None = None, *, lang: str = "en") -> Axes:
     """RMS output over a minute, two hours and the day, each against its own rating."""
-    words, columns = Words(lang), ["load_1min_pct", "load_2h_pct", "load_day_pct"]
+    words, columns = Words(lang), list(RATINGS)
     table = result.substations
     table = table.loc[table[columns].max(axis=1).nlargest(MOST_BARS).index.sort_values()]
     names = [plain(name) for name in table["substation"]]

@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.axes import Axes
 
 from linesim.model.network import Network
-from linesim.report.formats import cell_text, is_text
+from linesim.report.formats import is_text, text_rows
 from linesim.report.style import svg_of
 from linesim.report.words import Words
 from linesim.version import __version__
@@ -51,17 +51,13 @@ class Page:
 
     def table(self, caption: str, table: pd.DataFrame, name: str = "") -> None:
         columns = [str(column) for column in table.columns]
-        rows = [
-            [cell_text(c, value, self.words, self.network) for c, value in zip(columns, row, strict=True)]
-            for row in table.astype(object).to_numpy()
-        ]
         texts = [is_text(column, table[column]) for column in columns]
         self._add(
             "table",
             caption=caption,
             name=name,
             headings=[self.words.column(c, self.currency) for c in columns],
-            rows=rows,
+            rows=text_rows(table, self.words, self.network),
             texts=texts,
         )
 

@@ -54,7 +54,7 @@ def _traces(result: Result, strip: Strip, prefix: str, start_s: float, end_s: fl
     for (trip, origin, _, leaves_s), (next_trip, destination, arrives_s, stays_s) in pairwise(calls):
         if trip == next_trip and stays_s >= start_s and leaves_s <= end_s:
             lanes = list(pairwise(network.path(origin, destination)))
-            time_s, pace = leaves_s, (arrives_s - leaves_s) / sum(map(network.length_m, lanes))
+            time_s, pace = leaves_s, (arrives_s - leaves_s) / network.distance_m((origin, destination))
             kind = "empty" if trip in empty else network.track(lanes[0])
             for lane in lanes:
                 near, far = strip.lane_y[lane]

@@ -50,8 +50,7 @@ def _warnings(scenario: Scenario, summary: dict[str, Any], tables: dict[str, pd.
         yield (
             f"Low voltage left {summary['energy_kwh']['unserved']:,.2f} kWh unserved, most of it on "
             f"{network.label(worst['from'], worst['to'])} from {clock(worst['start_s'], False)}. Trains would be "
-            "slower "
-            "there, so their running times are optimistic. unserved.csv has where and when."
+            "slower there, so their running times are optimistic. unserved.csv has where and when."
         )
     if voltage["min"] is not None and voltage["min"] < supply.band_min_v:
         yield (

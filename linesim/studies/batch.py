@@ -6,6 +6,7 @@ from typing import Any
 from linesim.errors import InputError, SimulationError
 from linesim.model.scenario import Scenario
 from linesim.results.result import Result
+from linesim.results.summary import RATINGS
 from linesim.simulation import simulate
 
 Progress = Callable[[int, int], None]  # told how much is done, and of how much
@@ -32,7 +33,7 @@ def figures_of(result: Result) -> Row:
         "demand_15min_kw": summary["power_kw"]["demand_15min"],
         **{f"{name}_kwh": energy[name] for name in ("grid_export", "traction_wheel", "braking_resistor", "unserved")},
         "min_voltage_v": summary["voltage_v"]["min"],
-        "highest_load_pct": float(substations[["load_1min_pct", "load_2h_pct", "load_day_pct"]].to_numpy().max()),
+        "highest_load_pct": float(substations[list(RATINGS)].to_numpy().max()),
         **{name: service[name] for name in ("trips", "trains", "mean_journey_s", "punctuality_pct", "max_delay_s")},
         **{name: passengers[name] for name in ("mean_wait_s", "kwh_per_passenger_km") if passengers},
         "warnings": " ".join(summary["warnings"]),

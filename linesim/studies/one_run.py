@@ -35,12 +35,14 @@ def scenario_run(scenario: Scenario, origin: str | None, destination: str | None
     if start == end:
         raise InputError(f"--from and --to are both '{start}'")
     plans = Plans(scenario)
+    load_factor = scenario.operations.load_factor
     for trip in scenario.timetable:
         for index in range(len(trip.stations) - 1):
             if trip.stations[index : index + 2] == (start, end):
-                strategy = plans.strategy(trip, plans.pattern(trip.stations), index)
-                return plans.planned(trip, index)[0], trip.running_times_s[index], strategy
-    run = plans.run(plans.pattern((start, end)), 0, scenario.operations.load_factor)
+                pattern = plans.pattern(trip.stations)
+                run = plans.run(pattern, index, load_factor)
+                return run, trip.running_times_s[index], plans.strategy(trip, pattern, index)
+    run = plans.run(plans.pattern((start, end)), 0, load_factor)
     path = network.path(start, end)
     strategy = scenario.driving.strategy_for((start, path[1]), scenario.timetable[0].start_s)
     return run, RunningTimes(network, run.train).planned_s(path, None), strategy

@@ -1,6 +1,6 @@
 """Whole days against Eclipse SUMO, in one run: python -m tests.benchmarks.against_sumo [SUMO_DAY_SCRIPT]
 
-Needs the `benchmark` extra, GNU time, and the script that builds the same days in SUMO.
+Needs the `benchmark` extra, and the script that builds the same days in SUMO.
 """
 
 import json

@@ -17,7 +17,8 @@ def settle(scenario, trains, auxiliary_kw=0.0):
     loads = Loads(
         np.maximum(demand_w, 0) - auxiliary_w, np.maximum(-demand_w, 0), auxiliary_w, lanes, offset_m, rest, rest, rest
     )
-    return Feeder(scenario.network, scenario.supply, len(trains)).settle(0.0, np.arange(len(trains)), loads).flow
+    feeder = Feeder(scenario.network, scenario.supply, len(trains), scenario.timetable)
+    return feeder.settle(0.0, np.arange(len(trains)), loads).flow
 
 
 def on_track(network, track, position_m):

@@ -39,10 +39,7 @@ def feed_bytes(network: Network, timetable: Timetable, name: str, agency: Agency
         )
     paths = {stops: network.path_through(stops) for stops in dict.fromkeys(trip.stations for trip in timetable)}
     shape_of = {stops: f"shape-{number}" for number, stops in enumerate(paths, start=1)}
-    hops_m = {
-        stops: [sum(map(network.length_m, pairwise(network.path(*ends)))) for ends in pairwise(stops)]
-        for stops in paths
-    }
+    hops_m = {stops: list(map(network.distance_m, pairwise(stops))) for stops in paths}
     directions = Directions(network, timetable)
     tables: dict[str, list[tuple[object, ...]]] = {
         "agency_id,agency_name,agency_url,agency_timezone": [("agency", agency.name, agency.url, agency.timezone)],

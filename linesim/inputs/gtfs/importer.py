@@ -13,7 +13,7 @@ from linesim.inputs.gtfs import defaults
 from linesim.inputs.gtfs.feed import Feed
 from linesim.inputs.gtfs.network import network_of, stations_of
 from linesim.inputs.gtfs.services import RAIL_TYPES, TRAM_TYPES, chosen_routes
-from linesim.inputs.gtfs.times import Given, given_trips, least_times_s, recovered, with_trains
+from linesim.inputs.gtfs.times import LEAST_SUPPLEMENT, Given, given_trips, least_times_s, recovered, with_trains
 from linesim.inputs.gtfs.trips import trips_on
 from linesim.inputs.running_times import RunningTimes
 from linesim.inputs.train_file import train_of
@@ -25,7 +25,6 @@ from linesim.units import KILO
 from linesim.version import FORMAT
 
 TRIPS_WITH_ROOM = 0.95  # the share that must have time for short dwells and a small supplement
-SUPPLEMENT = 1.03
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def import_feed(path: Path, route_names: Sequence[str], day: date) -> Imported:
         "name": name,
         "trips": len(trips),
         "stations": len(network.stations),
-        "commonest_pattern_km": sum(map(network.length_m, pairwise(network.path_through(commonest)))) / KILO,
+        "commonest_pattern_km": network.distance_m(commonest) / KILO,
         "substations": len(sites),
         "notes": notes,
         "warnings": findings.warnings,
@@ -122,7 +121,7 @@ def _train_for(network: Network, kinds: Counter[Given], tram: bool) -> tuple[dic
             count
             for given, count in kinds.items()
             if given.arrivals_s[-1]
-            >= SUPPLEMENT * least_s[given] + defaults.SHORTEST_DWELL_S * (len(given.stations) - 2)
+            >= (1 + LEAST_SUPPLEMENT) * least_s[given] + defaults.SHORTEST_DWELL_S * (len(given.stations) - 2)
         )
         if roomy >= TRIPS_WITH_ROOM * kinds.total() and all(given.arrivals_s[-1] >= least_s[given] for given in kinds):
             break

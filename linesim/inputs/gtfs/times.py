@@ -46,7 +46,7 @@ def given_trips(
             continue
         paths = [network.path(a[0], b[0]) for a, b in pairwise(stops)]
         turns = [at for at, (before, after) in enumerate(pairwise(paths), start=1) if after[1] == before[-2]]
-        along_m = np.cumsum([0, *(sum(map(network.length_m, pairwise(path))) for path in paths)])
+        along_m = np.cumsum([0, *map(network.distance_m, paths)])
         for at in (at for at in turns if np.isnan(stops[at][1])):
             timed = [index for index, stop in enumerate(stops) if not np.isnan(stop[1])]
             time_s = round(float(np.interp(along_m[at], along_m[timed], [stops[index][2] for index in timed])))
