@@ -22,8 +22,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
+    return _cached_kernel(function, releases_lock=False)
+
+
+def long_kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and that lets other threads run while it works."""
+    return _cached_kernel(function, releases_lock=True)
+
+
+def _cached_kernel(function: Function, releases_lock: bool) -> Function:
     function.__qualname__ += "_" + stamp_of(sys.modules[function.__module__])
-    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
+    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, nogil=releases_lock)
     with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
         compiled._cache = RecoveringCache(function)  # in place of the cache that `cache=True` would set
     return cast(Function, compiled)

@@ -7,6 +7,8 @@ The day first runs with trains that never wait for the supply, which is much the
 falls short does the day start again, with a `Coupler` that slows the trains.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import simpy
 
 from linesim.coupling.coupler import Coupler
@@ -57,12 +59,19 @@ def simulate_with(scenario: Scenario, runs: Runs, traces: bool = False, replay: 
     plans = Plans(scenario, runs)
     day = Day(plans)
     may_slow_trains = scenario.supply.slows_trains and scenario.supply.model == "dc"
-    supply = SupplyProcess(
-        scenario, len(day.duties), day.start_s, traces, stops_when_short=may_slow_trains, replay=replay
-    )
-    env = simpy.Environment(initial_time=supply.start_s)
-    finished = day.start(env)
-    env.run(env.process(supply.run(env, day.records.movements, finished)))
+    with ThreadPoolExecutor(max_workers=1) as second_thread:
+        supply = SupplyProcess(
+            scenario,
+            len(day.duties),
+            day.start_s,
+            traces,
+            stops_when_short=may_slow_trains,
+            replay=replay,
+            second_thread=second_thread,
+        )
+        env = simpy.Environment(initial_time=supply.start_s)
+        finished = day.start(env)
+        env.run(env.process(supply.run(env, day.records.movements, finished)))
     if supply.short_from_s is not None:
         return _simulate_coupled(plans, supply.short_from_s, traces, replay)
     if not finished.triggered:

@@ -4,7 +4,8 @@ A window is a number of consecutive steps. Each train first covers what it can f
 What is left is its demand on the line, which the DC flow or the tally then shares out.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import compress, pairwise
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from linesim.model.timetable import Timetable
 from linesim.power.circuit import Circuit
 from linesim.power.devices import NO_CURRENT_LIMIT, Devices, Flow, devices_of, empty_flow
 from linesim.power.flow import SOLVED, solve_flow
-from linesim.power.kirchhoff import Demands, empty_instant
+from linesim.power.kirchhoff import Demands, Instant, empty_instant
 from linesim.power.loads import Loads
 from linesim.power.onboard import BankFlow, run_banks
 from linesim.power.tally import solve_tally
@@ -39,6 +40,18 @@ class Window(NamedTuple):
         """What each train asked for, less what it got: unserved if positive, and burnt in its resistor if negative."""
         difference_w = self.demand_w - self.flow.train_w
         return np.where(np.abs(difference_w) > ROUNDING_SHARE * np.abs(self.demand_w), difference_w, 0.0)
+
+
+class PosedWindow(NamedTuple):
+    """A window whose flow is still empty, and the calls that fill it in. Windows must be solved in their order."""
+
+    window: Window
+    solvers: list[Callable[[], None]]  # one for each part in which the circuit stays the same
+
+    def solved(self) -> Window:
+        for solve in self.solvers:
+            solve()
+        return self.window
 
 
 class Charges(NamedTuple):
@@ -96,6 +109,10 @@ class Feeder:
 
     def settle(self, start_s: float, vehicles: Ints, loads: Loads) -> Window:
         """Solve the window that begins at `start_s`. `vehicles` says whose loads each column holds."""
+        return self.pose(start_s, vehicles, loads).solved()
+
+    def pose(self, start_s: float, vehicles: Ints, loads: Loads) -> PosedWindow:
+        """Do all of `settle` but the flow itself, which another thread can then solve."""
         supply, step_s = self.supply, float(self.supply.step_s)
         demand_w = loads.traction_w + loads.auxiliary_w
         if supply.regeneration:
@@ -105,31 +122,26 @@ class Feeder:
             banks = run_banks(supply.onboard, loads, self.bank_v[vehicles], step_s, supply.regeneration)
             self.bank_v[vehicles] = banks.voltage_v[-1]
             demand_w += banks.link_w
-        return Window(start_s, vehicles, loads, banks, demand_w, self._flow(start_s, loads, demand_w))
-
-    def _flow(self, start_s: float, loads: Loads, demand_w: Floats) -> Flow:
-        """An outage that unties the tracks changes the circuit, so the window is solved in parts."""
         steps, trains = demand_w.shape
-        flow = empty_flow(steps, trains, self.devices)
+        window = Window(start_s, vehicles, loads, banks, demand_w, empty_flow(steps, trains, self.devices))
+        return PosedWindow(window, list(self._solvers(window)))
+
+    def _solvers(self, window: Window) -> Iterator[Callable[[], None]]:
+        """An outage that unties the tracks changes the circuit, so the window is solved in parts."""
+        start_s, loads, demand_w = window.start_s, window.loads, window.demand_w
+        steps, trains = demand_w.shape
+        step_s = float(self.supply.step_s)
         max_current_a, live = self._max_current_a(loads), 1 - self._is_out(self.supply.outages, start_s, steps)
         for part, untied in self._parts(start_s, steps):
-            switching = self._switching(untied)
-            axis_m = switching.circuit.axis_m(loads.track[part], loads.offset_m[part])
+            circuit, devices = self._switching(untied)
+            axis_m = circuit.axis_m(loads.track[part], loads.offset_m[part])
             demands = Demands(axis_m, demand_w[part], loads.auxiliary_w[part], max_current_a[part], live[part])
-            part_start_s = start_s + part.start * self.supply.step_s
-            self._solve(switching, part_start_s, demands, Flow._make(array[part] for array in flow))
-        return flow
-
-    def _solve(self, switching: _Switching, start_s: float, demands: Demands, flow: Flow) -> None:
-        circuit, devices = switching
-        step_s = float(self.supply.step_s)
-        if self.supply.model == "tally":
-            solve_tally(circuit, devices, demands, self.store_j, step_s, flow)
-            return
-        instant = empty_instant(circuit.conductors, devices, demands.demand_w.shape[1], self.store_j, step_s)
-        failed_step = solve_flow(circuit.conductors, devices, demands, instant, flow)
-        if failed_step != SOLVED:
-            raise SimulationError(f"the DC flow did not converge at {clock(start_s + failed_step * step_s)}")
+            flow = Flow._make(array[part] for array in window.flow)
+            if self.supply.model == "tally":
+                yield partial(solve_tally, circuit, devices, demands, self.store_j, step_s, flow)
+            else:
+                instant = empty_instant(circuit.conductors, devices, trains, self.store_j, step_s)
+                yield partial(_solve_dc, circuit, devices, demands, instant, flow, start_s + part.start * step_s)
 
     def _max_current_a(self, loads: Loads) -> Floats:
         if not self.supply.slows_trains:
@@ -161,3 +173,11 @@ class Feeder:
             time_s = start_s + (np.arange(steps) + 0.5) * self.supply.step_s
             is_out[(outage.start_s <= time_s) & (time_s < outage.end_s), ids.index(outage.substation)] = 1.0
         return is_out
+
+
+def _solve_dc(
+    circuit: Circuit, devices: Devices, demands: Demands, instant: Instant, flow: Flow, start_s: float
+) -> None:
+    failed_step = solve_flow(circuit.conductors, devices, demands, instant, flow)
+    if failed_step != SOLVED:
+        raise SimulationError(f"the DC flow did not converge at {clock(start_s + failed_step * instant.step_s)}")

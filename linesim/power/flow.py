@@ -11,7 +11,7 @@ The devices' equations are in `devices`, the mismatches in `kirchhoff`, and the 
 import math
 from typing import NamedTuple
 
-from linesim.kernel import kernel
+from linesim.kernel import long_kernel
 from linesim.power.circuit import Conductors
 from linesim.power.devices import Devices, Flow, held_after_j, inverter_draw, rectifier_draw, store_draw, store_limits
 from linesim.power.elimination import find_newton_step
@@ -52,7 +52,7 @@ class Attempt(NamedTuple):
     line_loss_w: float
 
 
-@kernel
+@long_kernel
 def solve_flow(conductors: Conductors, devices: Devices, demands: Demands, instant: Instant, flow: Flow) -> int:
     """Fill in `flow`, and carry the stores' energy on in `instant.held_j`.
 

@@ -3,18 +3,23 @@
 The trains do not wait for the supply. They only record their movements. The supply sleeps for a window of many steps,
 and then settles all the movements of that window in one compiled call, which is much faster than step by step.
 On a day with too little supply, the package `coupling` slows the trains before their movements come here.
+
+The compiled call can run in a second thread, while the trains go on through the next window. Windows are still solved
+and booked in their order, so the results are the same.
 """
 
 import math
+from collections import deque
 from collections.abc import Generator
-from typing import Any
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
 
 from linesim.driving.movement import Movement
 from linesim.model.scenario import Scenario
-from linesim.power.feeder import Feeder
+from linesim.power.feeder import Feeder, Window
 from linesim.power.ledger import Ledger
 from linesim.power.loads import sample_loads
 from linesim.power.readings import Readings
@@ -26,10 +31,21 @@ from linesim.units import MINUTE_S
 
 WINDOW_STEPS = 1800
 LONGEST_WINDOW_MINUTES = 60
+MOST_WINDOWS_UNBOOKED = 1  # how far the trains may run ahead of the second thread
+
+
+class _Unbooked(NamedTuple):
+    """A window that the second thread has been given."""
+
+    solution: Future[Window]
+    movements: list[Movement]
 
 
 class SupplyProcess:
-    """With `stops_when_short`, it ends at the first window that leaves energy unserved, and sets `short_from_s`."""
+    """With `stops_when_short`, it ends once a window has left energy unserved, and sets `short_from_s` to its start.
+
+    `second_thread` is a pool of one thread. Without it, each window is booked as soon as it ends.
+    """
 
     def __init__(
         self,
@@ -39,7 +55,10 @@ class SupplyProcess:
         traces: bool,
         stops_when_short: bool = False,
         replay: bool = False,
+        second_thread: ThreadPoolExecutor | None = None,
     ) -> None:
+        self._second_thread = second_thread
+        self._unbooked: deque[_Unbooked] = deque()
         self._stops_when_short = stops_when_short
         self.short_from_s: float | None = None
         self._step_s = scenario.supply.step_s
@@ -47,7 +66,7 @@ class SupplyProcess:
         self._last_movements: dict[int, Movement] = {}  # by vehicle
         quarter_s = DEMAND_MINUTES * MINUTE_S
         self.start_s = first_departure_s // quarter_s * quarter_s
-        self.settled_s = self.start_s  # the end of the latest window
+        self.settled_s = self.start_s  # the end of the latest window that is booked
         window_minutes = round(WINDOW_STEPS * self._step_s / MINUTE_S)
         self._window_s = MINUTE_S * min(max(window_minutes, 1), LONGEST_WINDOW_MINUTES)
         self.feeder = Feeder(scenario.network, scenario.supply, vehicles, scenario.timetable)
@@ -69,6 +88,8 @@ class SupplyProcess:
                 return
         if finished.triggered:
             self._finish(start_s, movements)
+        else:
+            self._book_all_but(0)
 
     def _finish(self, start_s: float, movements: list[Movement]) -> None:
         """Settle the last trains' windows, and the night if any train is stabled. Then close the ledger."""
@@ -80,14 +101,12 @@ class SupplyProcess:
             end_s = min(start_s + self._window_s, day_end_s)
             self._advance(start_s, end_s, movements)
             start_s = end_s
+        self._book_all_but(0)
         self.ledger.close()
 
     def _advance(self, start_s: float, end_s: float, movements: list[Movement]) -> None:
         """Settle one window, and drop the movements that have ended."""
         self._settle(start_s, end_s, movements)
-        self.settled_s = end_s
-        if self._stops_when_short and self.short_from_s is None and self.ledger.energy_j["unserved"] > 0:
-            self.short_from_s = start_s
         self._note_last(movements)
         for movement in movements:
             if movement.end_s <= end_s:
@@ -102,8 +121,25 @@ class SupplyProcess:
         vehicles = sorted({movement.vehicle for movement in movements})
         columns = {vehicle: column for column, vehicle in enumerate(vehicles)}
         loads = sample_loads(movements, columns, start_s, self._step_s, round((end_s - start_s) / self._step_s))
-        window = self.feeder.settle(start_s, np.array(vehicles, dtype=np.int64), loads)
+        posed = self.feeder.pose(start_s, np.array(vehicles, dtype=np.int64), loads)
+        # The first window may have to compile the solver, and Ctrl-C stops only the main thread.
+        if self._second_thread is None or start_s == self.start_s:
+            self._book(posed.solved(), movements)
+        else:
+            self._unbooked.append(_Unbooked(self._second_thread.submit(posed.solved), movements.copy()))
+            self._book_all_but(MOST_WINDOWS_UNBOOKED)
+
+    def _book_all_but(self, latest_windows: int) -> None:
+        while len(self._unbooked) > latest_windows:
+            solution, movements = self._unbooked.popleft()
+            self._book(solution.result(), movements)
+
+    def _book(self, window: Window, movements: list[Movement]) -> None:
+        """Enter a solved window in the ledger and the readings."""
+        self.settled_s = window.start_s + self._step_s * len(window.demand_w)
         self.ledger.add(window)
+        if self._stops_when_short and self.short_from_s is None and self.ledger.energy_j["unserved"] > 0:
+            self.short_from_s = window.start_s
         self.readings.add(window)
         if self.trace is not None:
             self.trace.append(trace_of(window, self._step_s))
