@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linesim.arrays import Floats, Ints
+from linesim.arrays import Flags, Floats, Ints
 from linesim.errors import SimulationError
 from linesim.model.network import Network
 from linesim.model.supply import Outage, Supply
@@ -32,6 +32,7 @@ class Window(NamedTuple):
     start_s: float
     vehicles: Ints  # of each column
     loads: Loads
+    is_running: Flags  # see `Loads.is_running`
     banks: BankFlow | None
     demand_w: Floats  # what each train asks of the line
     flow: Flow
@@ -123,7 +124,8 @@ class Feeder:
             self.bank_v[vehicles] = banks.voltage_v[-1]
             demand_w += banks.link_w
         steps, trains = demand_w.shape
-        window = Window(start_s, vehicles, loads, banks, demand_w, empty_flow(steps, trains, self.devices))
+        flow = empty_flow(steps, trains, self.devices)
+        window = Window(start_s, vehicles, loads, loads.is_running(), banks, demand_w, flow)
         return PosedWindow(window, list(self._solvers(window)))
 
     def _solvers(self, window: Window) -> Iterator[Callable[[], None]]:

@@ -15,6 +15,7 @@ from linesim.errors import SimulationError
 from linesim.power.feeder import Feeder, Window
 from linesim.power.loads import auxiliary_w
 from linesim.power.sums import in_each_step, over_steps
+from linesim.power.train_sums import TrainSums, train_sums
 from linesim.units import KWH
 
 SOURCES = ("grid_import", "regenerated", "unserved")
@@ -70,33 +71,26 @@ class Ledger:
 
     def add(self, window: Window) -> None:
         step_s = self._feeder.supply.step_s
-        for name, sum_w in (self._train_terms(window) | self._supply_terms(window)).items():
+        trains = train_sums(window)
+        for name, sum_w in (self._train_terms(trains) | self._supply_terms(window)).items():
             self.energy_j[name] += float(sum_w) * step_s
         if self._feeder.supply.regeneration:
-            for name, sum_w in _uses_of_regeneration(window).items():
+            for name, sum_w in _uses_of_regeneration(window, trains).items():
                 self.regeneration_j[name] += float(sum_w) * step_s
-        self.stabled_j += float(window.loads.stabled_w.sum()) * step_s
-        self._add_by_vehicle(window)
-
-    def _add_by_vehicle(self, window: Window) -> None:
-        loads, train_w = window.loads, window.flow.train_w
-        taken_w = np.maximum(train_w, 0)
-        powers_w = (loads.traction_w, loads.auxiliary_w, taken_w, taken_w - train_w)
-        energies_j = np.column_stack([over_steps(power_w) for power_w in powers_w]) * self._feeder.supply.step_s
+        self.stabled_j += float(trains.stabled_w.sum()) * step_s
+        energies_j = np.column_stack((trains.traction_w, trains.auxiliary_w, trains.taken_w, trains.given_w)) * step_s
         for vehicle, its_j in zip(window.vehicles.tolist(), energies_j, strict=True):
             self.vehicle_j[vehicle] += its_j
 
-    def _train_terms(self, window: Window) -> dict[str, float]:
+    def _train_terms(self, trains: TrainSums) -> dict[str, float]:
         """Powers, summed over the window's steps."""
-        loads, shortfall_w = window.loads, window.shortfall_w()
-        regenerated_w = loads.regenerated_w.sum()
-        refused_w = -np.minimum(shortfall_w, 0).sum()
+        burnt_w = trains.refused_w if self._feeder.supply.regeneration else trains.regenerated_w
         return {
-            "traction": loads.traction_w.sum(),
-            "auxiliary": loads.auxiliary_w.sum(),
-            "regenerated": regenerated_w,
-            "unserved": np.maximum(shortfall_w, 0).sum(),
-            "braking_resistor": abs(refused_w) if self._feeder.supply.regeneration else regenerated_w,
+            "traction": trains.traction_w.sum(),
+            "auxiliary": trains.auxiliary_w.sum(),
+            "regenerated": trains.regenerated_w.sum(),
+            "unserved": trains.unserved_w.sum(),
+            "braking_resistor": burnt_w.sum(),
         }
 
     def _supply_terms(self, window: Window) -> dict[str, float]:
@@ -141,24 +135,23 @@ class Ledger:
         check("the use of regenerated energy", uses_j, energy_j["regenerated"], energy_j["regenerated"])
 
 
-def _uses_of_regeneration(window: Window) -> dict[str, float]:
+def _uses_of_regeneration(window: Window, trains: TrainSums) -> dict[str, float]:
     """Where the regenerated power goes, summed over the window's steps.
 
     A store that discharges can feed an inverter or another store. That is not regeneration, so in each step those
     devices are credited with no more than the trains gave.
     """
-    loads, flow = window.loads, window.flow
-    banked_w = np.maximum(window.banks.link_w, 0) if window.banks else np.zeros(1)
-    own_w = np.clip(loads.regenerated_w - banked_w, 0, loads.auxiliary_w + loads.traction_w)
-    given_w = in_each_step(np.maximum(-flow.train_w, 0))
+    flow = window.flow
     charged_w, inverted_w = in_each_step(np.maximum(flow.store_w, 0)), in_each_step(flow.inverter_w)
     absorbed_w = charged_w + inverted_w
-    from_trains_w = np.minimum(given_w, absorbed_w)
-    from_trains_share = np.divide(from_trains_w, absorbed_w, out=np.zeros_like(absorbed_w), where=absorbed_w > 0)
+    absorbing = np.flatnonzero(absorbed_w > 0)  # the steps in which a store or an inverter takes anything
+    given_w = in_each_step(np.maximum(-flow.train_w[absorbing], 0))
+    from_trains_w = np.minimum(given_w, absorbed_w[absorbing])
+    from_trains_share = from_trains_w / absorbed_w[absorbing]
     return {
-        "own_train": own_w.sum(),
-        "onboard_storage": banked_w.sum(),
-        "other_trains": (given_w - from_trains_w).sum(),
-        "wayside_storage": charged_w @ from_trains_share,
-        "inverters": inverted_w @ from_trains_share,
+        "own_train": trains.own_use_w.sum(),
+        "onboard_storage": np.maximum(window.banks.link_w, 0).sum() if window.banks else 0.0,
+        "other_trains": max(trains.given_w.sum() - from_trains_w.sum(), 0.0),  # rounding can make it negative
+        "wayside_storage": charged_w[absorbing] @ from_trains_share,
+        "inverters": inverted_w[absorbing] @ from_trains_share,
     }

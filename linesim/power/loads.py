@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linesim.arrays import Floats, Ints
+from linesim.arrays import Flags, Floats, Ints
 from linesim.driving.movement import Movement, Route
 from linesim.driving.profile import Profile
 from linesim.kernel import helper, kernel
@@ -41,9 +40,9 @@ class Loads(NamedTuple):
     max_current_a: Floats  # 0 if the train gives none
     full_power_w: Floats  # what its motors at full power and its auxiliaries need
 
-    def is_running(self) -> NDArray[np.bool_]:
+    def is_running(self) -> Flags:
         """Whether the train is fed, and is not parked for the whole step."""
-        is_in_use: NDArray[np.bool_] = (self.stabled_w == 0) | (self.auxiliary_w > self.stabled_w)
+        is_in_use: Flags = (self.stabled_w == 0) | (self.auxiliary_w > self.stabled_w)
         return is_in_use & (self.track >= 0)
 
 

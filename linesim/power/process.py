@@ -137,10 +137,12 @@ class SupplyProcess:
     def _book(self, window: Window, movements: list[Movement]) -> None:
         """Enter a solved window in the ledger and the readings."""
         self.settled_s = window.start_s + self._step_s * len(window.demand_w)
+        unserved_before_j = self.ledger.energy_j["unserved"]
         self.ledger.add(window)
-        if self._stops_when_short and self.short_from_s is None and self.ledger.energy_j["unserved"] > 0:
+        is_short = self.ledger.energy_j["unserved"] > unserved_before_j
+        if is_short and self._stops_when_short and self.short_from_s is None:
             self.short_from_s = window.start_s
-        self.readings.add(window)
+        self.readings.add(window, is_short)
         if self.trace is not None:
             self.trace.append(trace_of(window, self._step_s))
         if self.recorder is not None:

@@ -49,11 +49,12 @@ class Readings:
         """The readings of all windows so far."""
         return Minutes._make(np.concatenate(parts) for parts in zip(*self._windows, strict=True))
 
-    def add(self, window: Window) -> None:
+    def add(self, window: Window, is_short: bool) -> None:
+        """`is_short` says that the window left energy unserved."""
         flow = window.flow
         import_w = flow.rectifier_w / self._feeder.substation_efficiency
         squared_w2 = flow.rectifier_w**2
-        trains = in_each_step(window.loads.is_running().astype(float))
+        trains = np.count_nonzero(window.is_running, axis=1).astype(float)
         bank_charge = self._bank_charge(window)
         minutes = Minutes(
             import_w=self._minute_means(import_w),
@@ -73,6 +74,8 @@ class Readings:
         if self._supply.model == "dc":
             self.voltages.add(window)
             self.useful.add(window)
+            if is_short:
+                self.voltages.add_unserved(window)
 
     def _minute_means(self, by_step: Floats) -> Floats:
         sums: Floats = np.einsum("ms...->m...", self._by_minute(by_step))  # several times faster than `mean`
@@ -88,7 +91,7 @@ class Readings:
         if bank is None or window.banks is None:
             return np.zeros((len(window.demand_w), 0))
         charge = (window.banks.voltage_v**2 - bank.min_v**2) / (bank.max_v**2 - bank.min_v**2)
-        return np.where(window.loads.is_running(), charge, 0.0)
+        return np.where(window.is_running, charge, 0.0)
 
     def _add_worst_minute(self, start_s: float, squared_w2: Floats) -> None:
         """The worst 60 s can start at any step, and so can begin in the window before."""

@@ -11,7 +11,6 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from linesim.arrays import Floats, Ints
 from linesim.driving.movement import Movement
@@ -102,8 +101,7 @@ class Recorder:
         burnt_w = train_burnt_w.sum(axis=1)
         imported_j = self._imported_j + import_w.cumsum() * self._step_s
         burnt_j = self._burnt_j + burnt_w.cumsum() * self._step_s
-        is_running = window.loads.is_running()
-        steps = self._steps_to_keep(import_w, np.where(is_running, flow.train_v, np.inf))
+        steps = self._steps_to_keep(import_w, np.where(window.is_running, flow.train_v, np.inf))
         frames = Frames(
             time_s=window.start_s + steps * self._step_s,
             import_w=import_w[steps],
@@ -118,7 +116,7 @@ class Recorder:
         activity = _activities(window, movements, middle_s=frames.time_s + self._step_s / 2)
         activity[window.loads.speed_mps[steps] < STANDING_MPS] = Activity.STANDING
         self._frames.append(frames)
-        self._add_sightings(window, steps, is_running, activity, train_burnt_w)
+        self._add_sightings(window, steps, activity, train_burnt_w)
         self._steps_seen += len(import_w)
         self._frames_kept += len(steps)
         self._imported_j, self._burnt_j = imported_j.item(-1), burnt_j.item(-1)
@@ -136,11 +134,9 @@ class Recorder:
         is_kept[-1] = True  # so that the last frame has the energies of the whole day
         return np.flatnonzero(is_kept)
 
-    def _add_sightings(
-        self, window: Window, steps: Ints, is_running: NDArray[np.bool_], activity: Ints, burnt_w: Floats
-    ) -> None:
+    def _add_sightings(self, window: Window, steps: Ints, activity: Ints, burnt_w: Floats) -> None:
         loads, flow = window.loads, window.flow
-        frames, columns = np.nonzero(is_running[steps])
+        frames, columns = np.nonzero(window.is_running[steps])
         seen = steps[frames], columns
         sightings = Sightings(
             frame=self._frames_kept + frames,

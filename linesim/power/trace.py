@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linesim.arrays import Floats, Ints
+from linesim.arrays import Flags, Floats, Ints
 from linesim.power.feeder import Window
 
 
@@ -21,7 +20,7 @@ class Trace(NamedTuple):
     power_w: Floats
     voltage_v: Floats
     bank_v: Floats
-    is_running: NDArray[np.bool_]  # else it is stabled
+    is_running: Flags  # else it is stabled
 
 
 def trace_of(window: Window, step_s: float) -> Trace:
@@ -37,5 +36,5 @@ def trace_of(window: Window, step_s: float) -> Trace:
         power_w=flow.train_w[fed],
         voltage_v=flow.train_v[fed],
         bank_v=window.banks.voltage_v[fed] if window.banks else np.zeros(len(steps)),
-        is_running=loads.is_running()[fed],
+        is_running=window.is_running[fed],
     )

@@ -13,8 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linesim.arrays import Floats
+from linesim.arrays import Floats, Ints
+from linesim.kernel import kernel
+from linesim.power.devices import Flow
 from linesim.power.feeder import Window
+from linesim.power.loads import Loads
 from linesim.units import HOUR_S, MINUTE_S
 
 
@@ -27,28 +30,43 @@ class Drawn(NamedTuple):
 
 class UsefulVoltage:
     def __init__(self, tracks: int, vehicles: int, step_s: float) -> None:
-        self._tracks, self._vehicles, self._step_s = tracks, vehicles, step_s
+        self._tracks, self._vehicles = tracks, vehicles
+        self._steps_per_minute = round(MINUTE_S / step_s)
         self._windows: list[Drawn] = []
-        self.by_hour: dict[int, Drawn] = defaultdict(lambda: Drawn(np.zeros(tracks), np.zeros(tracks)))  # and track
+        self.by_hour: dict[int, Drawn] = defaultdict(lambda: _nothing_drawn(tracks))  # and by track
 
     def by_minute(self) -> Drawn:
         """A row for each minute since the supply's start, and a column for each vehicle."""
         return Drawn._make(np.concatenate(parts) for parts in zip(*self._windows, strict=True))
 
     def add(self, window: Window) -> None:
-        loads, flow = window.loads, window.flow
-        in_traction = steps, columns = np.nonzero((loads.powering_share > 0) & (flow.train_w > 0))
-        power_w = flow.train_w[in_traction]
-        drawn = Drawn(power_w, power_w / flow.train_v[in_traction])
+        minutes = len(window.demand_w) // self._steps_per_minute
+        by_vehicle, by_track = _nothing_drawn(minutes, self._vehicles), _nothing_drawn(minutes, self._tracks)
+        _add_by_minute(window.loads, window.flow, window.vehicles, self._steps_per_minute, by_vehicle, by_track)
+        self._windows.append(by_vehicle)
 
-        steps_per_minute = round(MINUTE_S / self._step_s)
-        minutes, minute = len(flow.train_w) // steps_per_minute, steps // steps_per_minute
-        cell = minute * self._vehicles + window.vehicles[columns]
-        sums = (np.bincount(cell, values, minutes * self._vehicles).reshape(minutes, -1) for values in drawn)
-        self._windows.append(Drawn._make(sums))
+        hour_of_minute = (round(window.start_s) + MINUTE_S * np.arange(minutes)) // HOUR_S
+        for hour in range(int(hour_of_minute[0]), int(hour_of_minute[-1]) + 1):
+            for total, values in zip(self.by_hour[hour], by_track, strict=True):
+                total += values[hour_of_minute == hour].sum(axis=0)
 
-        hour, track = (round(window.start_s) + minute * int(MINUTE_S)) // int(HOUR_S), loads.track[in_traction]
-        for each_hour in range(hour[0], hour[-1] + 1) if len(hour) else ():
-            within = slice(*hour.searchsorted((each_hour, each_hour + 1)))
-            for total, values in zip(self.by_hour[each_hour], drawn, strict=True):
-                total += np.bincount(track[within], values[within], self._tracks)
+
+def _nothing_drawn(*shape: int) -> Drawn:
+    return Drawn(np.zeros(shape), np.zeros(shape))
+
+
+@kernel
+def _add_by_minute(
+    loads: Loads, flow: Flow, vehicles: Ints, steps_per_minute: int, by_vehicle: Drawn, by_track: Drawn
+) -> None:
+    for step in range(len(flow.train_w)):
+        minute = step // steps_per_minute
+        for column in range(len(vehicles)):
+            power_w = flow.train_w[step, column]
+            if loads.powering_share[step, column] > 0 and power_w > 0:
+                current_a = power_w / flow.train_v[step, column]
+                vehicle, track = vehicles[column], loads.track[step, column]
+                by_vehicle.power_w[minute, vehicle] += power_w
+                by_vehicle.current_a[minute, vehicle] += current_a
+                by_track.power_w[minute, track] += power_w
+                by_track.current_a[minute, track] += current_a

@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from linesim.arrays import Flags, Floats, Ints
+from linesim.kernel import kernel
 from linesim.model.network import Network
 from linesim.model.supply import Supply
-from linesim.power.feeder import ROUNDING_SHARE, Window
+from linesim.power.feeder import Window
+from linesim.power.loads import Loads
 
 BINS_PER_TRACK = 8
 UNSERVED_PERIOD_S = 900
@@ -29,6 +32,28 @@ class TrackPeriod(NamedTuple):
     track: int
 
 
+class _Band(NamedTuple):
+    min_v: float
+    max_v: float
+
+
+class _Bins(NamedTuple):
+    per_m: Floats  # for each track
+    lowest_v: Floats  # a row for each track, and a column for each of its bins
+    highest_v: Floats
+
+
+class _Seen(NamedTuple):
+    """What one window showed. Steps outside the band are summed over the trains."""
+
+    steps_below: int
+    steps_above: int
+    longest_steps_above: int
+    lowest_v: float
+    lowest_step: int
+    lowest_track: int
+
+
 class VoltageReadings:
     def __init__(self, network: Network, supply: Supply) -> None:
         self._supply = supply
@@ -43,38 +68,20 @@ class VoltageReadings:
         self.unserved_j: dict[TrackPeriod, float] = defaultdict(float)
 
     def add(self, window: Window) -> None:
-        self._add_spells_above(window)
-        if (window.demand_w - window.flow.train_w > ROUNDING_SHARE * np.abs(window.demand_w)).any():
-            self._add_unserved(window)
-        is_fed = window.loads.is_running()
-        if not is_fed.any():
-            return
-        supply, track, voltage_v = self._supply, window.loads.track[is_fed], window.flow.train_v[is_fed]
-        bin_on_track = (window.loads.offset_m[is_fed] * self._bins_per_m[track]).astype(np.int64)
-        flat_bin = track * BINS_PER_TRACK + bin_on_track  # numpy's `at` is much faster in one dimension
-        np.minimum.at(self.lowest_v.ravel(), flat_bin, voltage_v)
-        np.maximum.at(self.highest_v.ravel(), flat_bin, voltage_v)
-        self.below_band_s += int(np.count_nonzero(voltage_v < supply.band_min_v)) * supply.step_s
-        self.above_band_s += int(np.count_nonzero(voltage_v > supply.band_max_v)) * supply.step_s
+        supply, loads, vehicles = self._supply, window.loads, window.vehicles.tolist()
+        steps_above = np.array([self._steps_above.get(vehicle, 0) for vehicle in vehicles], dtype=np.int64)
+        bins = _Bins(self._bins_per_m, self.lowest_v, self.highest_v)
+        band = _Band(float(supply.band_min_v), float(supply.band_max_v))
+        seen = _scan(loads, window.is_running, window.flow.train_v, band, bins, steps_above)
+        self._steps_above = dict(zip(vehicles, steps_above.tolist(), strict=True))
+        self.below_band_s += seen.steps_below * supply.step_s
+        self.above_band_s += seen.steps_above * supply.step_s
+        self.longest_above_s = max(self.longest_above_s, seen.longest_steps_above * supply.step_s)
+        if seen.lowest_v < self.lowest.voltage_v:
+            time_s = window.start_s + seen.lowest_step * supply.step_s
+            self.lowest = LowestVoltage(seen.lowest_v, time_s, seen.lowest_track)
 
-        low = int(voltage_v.argmin())
-        if voltage_v[low] < self.lowest.voltage_v:
-            steps, _ = np.nonzero(is_fed)
-            time_s = window.start_s + steps.item(low) * supply.step_s
-            self.lowest = LowestVoltage(voltage_v.item(low), time_s, track.item(low))
-
-    def _add_spells_above(self, window: Window) -> None:
-        """A spell's length at a step is the number of steps since the train was last within the band."""
-        is_above = window.loads.is_running() & (window.flow.train_v > self._supply.band_max_v)
-        vehicles = window.vehicles.tolist()
-        step = np.arange(1, len(is_above) + 1)[:, None]
-        carried_steps = np.array([self._steps_above.get(vehicle, 0) for vehicle in vehicles], dtype=np.int64)
-        last_within = np.maximum.accumulate(np.where(is_above, -carried_steps, step), axis=0)
-        spell_steps = step - last_within
-        self._steps_above = dict(zip(vehicles, spell_steps[-1].tolist(), strict=True))
-        self.longest_above_s = max(self.longest_above_s, int(spell_steps.max(initial=0)) * self._supply.step_s)
-
-    def _add_unserved(self, window: Window) -> None:
+    def add_unserved(self, window: Window) -> None:
         step_s, unserved_w = self._supply.step_s, np.maximum(window.shortfall_w(), 0)
         steps, columns = np.nonzero(unserved_w)
         periods = (window.start_s + steps * step_s) // UNSERVED_PERIOD_S
@@ -83,3 +90,29 @@ class VoltageReadings:
             by_track_j = np.bincount(tracks[periods == period], energy_j[periods == period])
             for track in np.flatnonzero(by_track_j).tolist():
                 self.unserved_j[TrackPeriod(int(period) * UNSERVED_PERIOD_S, track)] += float(by_track_j[track])
+
+
+@kernel
+def _scan(loads: Loads, is_running: Flags, train_v: Floats, band: _Band, bins: _Bins, spell_steps: Ints) -> _Seen:
+    """Go through a window's voltages, and widen the range of each bin.
+
+    `spell_steps` says for how many steps each train has been above the band without a break. It is carried on.
+    """
+    below = above = longest_above = 0
+    lowest_v, lowest_step, lowest_track = math.inf, 0, 0
+    for step in range(train_v.shape[0]):
+        for train in range(train_v.shape[1]):
+            if not is_running[step, train]:
+                spell_steps[train] = 0
+                continue
+            voltage_v, track = train_v[step, train], loads.track[step, train]
+            bin_on_track = int(loads.offset_m[step, train] * bins.per_m[track])
+            bins.lowest_v[track, bin_on_track] = min(bins.lowest_v[track, bin_on_track], voltage_v)
+            bins.highest_v[track, bin_on_track] = max(bins.highest_v[track, bin_on_track], voltage_v)
+            if voltage_v < lowest_v:
+                lowest_v, lowest_step, lowest_track = voltage_v, step, track
+            below += voltage_v < band.min_v
+            above += voltage_v > band.max_v
+            spell_steps[train] = spell_steps[train] + 1 if voltage_v > band.max_v else 0
+            longest_above = max(longest_above, spell_steps[train])
+    return _Seen(below, above, longest_above, lowest_v, lowest_step, lowest_track)

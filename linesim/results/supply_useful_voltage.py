@@ -1,5 +1,6 @@
 """The mean useful voltage of the whole day, of the worst trip, and of the worst zone in the peak hour."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -38,8 +39,13 @@ def _worst_trip(by_minute: Drawn, start_s: float, trips: pd.DataFrame, train_nam
 
 
 def _worst_zone(useful: UsefulVoltage, network: Network) -> dict[str, Any]:
-    """A zone is a section with all its tracks. The peak hour is the clock hour with the most traction energy."""
-    peak_hour = max(useful.by_hour, key=lambda hour: useful.by_hour[hour].power_w.sum())
+    """A zone is a section with all its tracks.
+
+    The peak hour is the clock hour with the most traction energy. Of equal hours, it is the first.
+    """
+    power_by_hour_w = {hour: drawn.power_w.sum() for hour, drawn in useful.by_hour.items()}
+    peak_w = max(power_by_hour_w.values())
+    peak_hour = min(hour for hour, power_w in power_by_hour_w.items() if math.isclose(power_w, peak_w))
     drawn = useful.by_hour[peak_hour]
     tracks_of_zone = defaultdict(list)
     for track in network.tracks:
