@@ -8,9 +8,10 @@ to no column is named.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from linesim.inputs.findings import Findings
-from linesim.inputs.formats.cells import DASHES, Cell, Grid, Merge, as_text, cell_at, column_letters, is_ditto
+from linesim.inputs.formats.cells import DASHES, Cell, Grid, Merge, as_text, cell_at, column_letters, ditto_marks_among
 from linesim.inputs.formats.columns import ASSUMED, Column, Table
 from linesim.inputs.formats.headers import Header
 from linesim.wording.templates import counted
@@ -19,7 +20,7 @@ FOOTNOTE = re.compile(r"(?:notes?|source|remarks?|n\.?b\.?)\s*\d*\s*[:.]|[*†]"
 TOTALS = ("total", "totals", "sum", "tổng", "tổng cộng")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class BodyRow:
     number: int
     cells: list[Cell]
@@ -37,9 +38,18 @@ class Body:
         header_rows = [self._grid.rows[at][1] for at in self._header.rows]
         self._point_out_rows_above_header()
         above: list[Cell] = []
-        ditto_marks = set(filter(is_ditto, {cell for _, cells in self._grid.rows for cell in cells}))
+        ditto_marks = ditto_marks_among(chain.from_iterable(cells for _, cells in self._grid.rows))
+        width = len(self._header.texts) if all(self._header.texts) else None
         for number, given in self._grid.rows[self._header.rows.stop :]:
-            if given in header_rows or self._is_heading(number, given):
+            if given in header_rows:
+                continue
+            # Most rows have a cell under each header, and nothing else to look at.
+            is_full = len(given) == width and "" not in given
+            if is_full and above and not ditto_marks and number not in self._grid.merges:
+                yield BodyRow(number, given)
+                above = given
+                continue
+            if self._is_heading(number, given):
                 continue
             if (
                 self._is_total(number, given)

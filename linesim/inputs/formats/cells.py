@@ -76,9 +76,22 @@ def cleaned(cell: Cell) -> Cell:
     return text[1:] if text.startswith("'") and GUARDED_FORMULA.match(text) else text
 
 
+def needs_only_stripping(text: str) -> bool:
+    """Whether `cleaned` would only remove the outer blanks from each cell that is cut out of this text."""
+    return unicodedata.is_normalized("NFC", text) and "\u00a0" not in text and not GUARDED_FORMULA.search(text)
+
+
 def cleaned_row(cells: Iterable[Cell]) -> list[Cell]:
     """The cleaned cells, up to the last that is not empty."""
-    row = [cleaned(cell) for cell in cells]
+    return _without_empty_end([cleaned(cell) for cell in cells])
+
+
+def stripped_row(texts: Iterable[str]) -> list[Cell]:
+    """The same as `cleaned_row`, but much quicker, for the cells of a text that `needs_only_stripping`."""
+    return _without_empty_end([text.strip(BLANK_CHARACTERS) for text in texts])
+
+
+def _without_empty_end(row: list[Cell]) -> list[Cell]:
     while row and row[-1] == "":
         row.pop()
     return row
@@ -93,6 +106,11 @@ def as_text(cell: Cell) -> str:
 def is_ditto(cell: Cell) -> bool:
     """Whether the cell says "the same as above"."""
     return isinstance(cell, str) and DITTO.fullmatch(cell) is not None
+
+
+def ditto_marks_among(cells: Iterable[Cell]) -> set[Cell]:
+    """The distinct cells that are ditto marks. No mark starts with a digit, as most cells of a long table do."""
+    return {cell for cell in set(cells) if isinstance(cell, str) and not cell[:1].isdigit() and is_ditto(cell)}
 
 
 def unreadable(cell: Cell) -> str | None:

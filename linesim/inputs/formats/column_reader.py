@@ -23,7 +23,7 @@ from linesim.inputs.formats.cells import (
 )
 from linesim.inputs.formats.chainages import written_chainage_m
 from linesim.inputs.formats.columns import Column
-from linesim.inputs.formats.times import TimeStyle, as_time_s, note_time, plain_time_s
+from linesim.inputs.formats.times import TimeStyle, as_time_s, note_time
 from linesim.inputs.formats.units import KILOMETRES, ONE_IN, UNITS, Unit, unit_named
 from linesim.inputs.formats.values import PLAIN_SIGNS, as_flag, as_number
 
@@ -53,8 +53,6 @@ class ColumnReader:
             if column.required and not column.may_be_blank:
                 raise InputError("a value is needed")
             return column.default
-        if column.kind == "time" and (time_s := plain_time_s(cell)) is not None:
-            return time_s
         if is_ditto(cell):
             raise InputError("a ditto mark needs a value above it")
         if column.kind == "text":

@@ -66,7 +66,7 @@ class Table:
     may_be_old: bool = True  # the file may be older than some of the columns; see `Column.is_lenient`
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Row:
     """A row's values. One that is blank or faulty has its column's default; `sound` says that none is faulty."""
 

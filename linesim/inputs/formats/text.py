@@ -40,7 +40,9 @@ def read_text(path: Path, findings: Findings) -> str:
         text = _windows_text(path, data, findings)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
-    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", "\n", text)
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
-from linesim.inputs.formats.cells import Cell, Grid, cleaned_row, column_letters
+from linesim.inputs.formats.cells import Cell, Grid, cleaned_row, column_letters, needs_only_stripping, stripped_row
 from linesim.inputs.formats.text import read_text
 from linesim.inputs.limits import LIMITS, check_limit
 
@@ -39,6 +39,7 @@ class TextTable:
         text = read_text(path, findings)
         check_limit(path, "rows in a table", text.count("\n"))
         self.lines = text.split("\n")
+        self._cleaned_row = stripped_row if needs_only_stripping(text) else cleaned_row
         sample = [QUOTED_TEXT.sub("", line[:200_000]) for line in self.lines[:LINES_SAMPLED] if line.strip()]
         declared = DECLARED_DELIMITER.match(text)
         self.delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _evenness(sample, mark))
@@ -49,7 +50,7 @@ class TextTable:
         for number, cells in enumerate(islice(self.records(), most_rows), start=1):
             if len(cells) > LIMITS["columns in a table"]:
                 check_limit(f"{self.path}, row {number}", "columns in a table", len(cells))
-            if row := cleaned_row(cells):
+            if row := self._cleaned_row(cells):
                 rows.append((number, row))
         return Grid(str(self.path), rows, self.delimiter)
 

@@ -17,7 +17,8 @@ from linesim.inputs.formats.cells import Cell, NumberWithUnit, as_text, unreadab
 from linesim.inputs.limits import LIMITS
 from linesim.units import DAY_S, HOUR_S, MINUTE_S, clock
 
-PLAIN_TIME = re.compile(r"([0-3]\d):([0-5]\d):([0-5]\d)", re.ASCII)
+PLAIN_TIME = re.compile(r"[0-3]\d:[0-5]\d:[0-5]\d", re.ASCII)
+TWO_DIGITS = {f"{number:02}": number for number in range(60)}  # looking one up is quicker than `int`
 HALF_OF_DAY = r"\s*(?P<half>[ap]\.?\s?m\.?|sa|ch)?"
 CLOCK_TIME = re.compile(
     r"(?P<hour>\d{1,3})(?:\s*[:：hg]\s*(?:(?P<minute>\d\d)(?:\s*[:：m]\s*(?P<second>\d\d(?:[.,]\d+)?)s?)?)?)?"
@@ -65,10 +66,13 @@ def as_time_s(cell: Cell, style: TimeStyle | None = None) -> float:
     return float(time_s)
 
 
-def plain_time_s(cell: Cell) -> float | None:
-    """The time of a text in the form HH:MM:SS, which has one meaning and needs no warning. Long tables are so."""
-    found = PLAIN_TIME.fullmatch(cell) if isinstance(cell, str) else None
-    return float(int(found[1]) * HOUR_S + int(found[2]) * MINUTE_S + int(found[3])) if found else None
+def plain_times_s(cells: Iterable[Cell]) -> dict[Cell, float]:
+    """The time of each text in the form HH:MM:SS, which has one meaning and needs no warning. Long tables are so."""
+    return {
+        cell: float(TWO_DIGITS[cell[:2]] * HOUR_S + TWO_DIGITS[cell[3:5]] * MINUTE_S + TWO_DIGITS[cell[6:]])
+        for cell in set(cells)
+        if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)
+    }
 
 
 def is_clear_time(cell: Cell) -> bool:

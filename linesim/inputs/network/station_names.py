@@ -20,6 +20,7 @@ class StationNames:
             by_fold[station.id.casefold()].add(station.id)
             by_fold[station.name.casefold()].add(station.id)
         self._exact, self._folded = {**by_name, **by_id}, dict(by_fold)
+        self._ids = frozenset(by_id)
         self._faults: dict[str, str] = {}  # a suggestion is slow to find, and a wrong name is often in many rows
 
     def _matches(self, text: str) -> set[str]:
@@ -41,8 +42,11 @@ class StationNames:
 
     def in_row(self, row: Row, column: str, findings: Findings) -> str | None:
         """The id, or None for a blank cell or after noting the fault."""
+        text: str | None = row.values[column]
+        if text is None or text in self._ids:
+            return text
         try:
-            return None if row[column] is None else self.id_of(row[column])
+            return self.id_of(text)
         except InputError as error:
             findings.add(f"{row.place(column)}: {error}")
             return None

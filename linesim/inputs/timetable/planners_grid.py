@@ -169,7 +169,8 @@ def _calls(times: list[StationTime], network: Network, findings: Findings) -> li
                 departure_s += dwell_s
             else:
                 arrival_s -= dwell_s
-        calls.append(Call(first.station, arrival_s, departure_s, first.place, last.place))
+        places = {"arrival": first.place, "departure": last.place}
+        calls.append(Call(first.station, arrival_s, departure_s, places.__getitem__))
     return calls
 
 

@@ -4,8 +4,8 @@ A stop-time table and a planner's grid are both read into drafts, which still kn
 becomes a trip once its times are found to follow each other, and the train is found to be able to keep them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
@@ -21,14 +21,14 @@ LIKELY_TIMES_THE_MINIMUM = 3
 LIKELY_EXTRA_S = HOUR_S / 2
 
 
-class Call(NamedTuple):
+@dataclass(slots=True)
+class Call:
     """One stop of a draft, on the table's own clock."""
 
     station: str
     arrival_s: float | None
     departure_s: float | None
-    arrival_place: str
-    departure_place: str
+    place: Callable[[str], str]  # names the cell of its "arrival" or of its "departure"
 
 
 @dataclass
@@ -46,26 +46,26 @@ def listed_drafts(rows: list[Row], names: StationNames, findings: Findings) -> l
     """The trips of a stop-time table. A trip's rows need not be next to each other."""
     drafts: dict[str, Draft] = {}
     for row in rows:
-        if row["trip"] is None:
+        values = row.values
+        trip, train, arrival_s, departure_s = values["trip"], values["train"], values["arrival"], values["departure"]
+        if trip is None:
             continue  # the table's reader has noted this fault
-        if row["trip"] not in drafts:
-            drafts[row["trip"]] = Draft(row["trip"])
-        draft = drafts[row["trip"]]
+        if trip not in drafts:
+            drafts[trip] = Draft(trip)
+        draft = drafts[trip]
         station = names.in_row(row, "station", findings)
-        if row.sound and row["arrival"] is None and row["departure"] is None:
+        if row.sound and arrival_s is None and departure_s is None:
             findings.add(f"{row.place('departure')}: a stop needs a time; leave out a station that is passed")
             station = None
-        if draft.train and row["train"] not in (None, draft.train):
+        if draft.train and train not in (None, draft.train):
             findings.add(f"{row.place('train')}: trip '{draft.id}' already has train '{draft.train}'")
-        draft.train = draft.train or row["train"]
-        if row["stock"] is not None or row["load_factor"] is not None:
+        draft.train = draft.train or train
+        if values["stock"] is not None or values["load_factor"] is not None:
             _add_choice(draft, TrainChoice.in_row(row), findings)
         if station is None or not row.sound:
             draft.sound = False
         else:
-            draft.calls.append(
-                Call(station, row["arrival"], row["departure"], row.place("arrival"), row.place("departure"))
-            )
+            draft.calls.append(Call(station, arrival_s, departure_s, row.place))
     return list(drafts.values())
 
 
@@ -86,14 +86,16 @@ def trip_of(draft: Draft, trains: TripTrains | None, check_times: bool, findings
     faults_before = len(findings)
     arrivals_s, departures_s = _rising_times_s(draft, findings)
     if draft.sound and len(draft.calls) < 2:
-        findings.add(f"{draft.calls[0].arrival_place}: trip '{draft.id}' has only one stop")
+        findings.add(f"{draft.calls[0].place('arrival')}: trip '{draft.id}' has only one stop")
     if not draft.sound or len(findings) > faults_before or trains is None:
         return None
     # A trip starts as it leaves its first stop, and ends as it reaches its last.
     arrivals_s[0], departures_s[-1] = departures_s[0], arrivals_s[-1]
     stations = tuple(call.station for call in draft.calls)
-    trip = Trip(draft.id, stations, tuple(arrivals_s), tuple(departures_s), draft.train)
-    trip = replace(trip, stock=draft.choice.stock, load_factor=draft.choice.load_factor)
+    stock, load_factor = draft.choice.stock, draft.choice.load_factor
+    trip = Trip(
+        draft.id, stations, tuple(arrivals_s), tuple(departures_s), draft.train, stock=stock, load_factor=load_factor
+    )
     _check_runs(draft, trip, trains.times(trip.stock, trip.load_factor), check_times, findings)
     return trip if len(findings) == faults_before else None
 
@@ -103,16 +105,20 @@ def _rising_times_s(draft: Draft, findings: Findings) -> tuple[list[float], list
     arrivals_s: list[float] = []
     departures_s: list[float] = []
     for call in draft.calls:
-        given_s = [time_s for time_s in (call.arrival_s, call.departure_s) if time_s is not None]
-        arrival_s = past_midnight(given_s[0], departures_s[-1]) if departures_s else given_s[0]
-        departure_s = past_midnight(given_s[-1], arrival_s)
+        arrival_s = call.departure_s if call.arrival_s is None else call.arrival_s
+        assert arrival_s is not None  # a stop with neither time has been refused
+        if departures_s:
+            arrival_s = past_midnight(arrival_s, departures_s[-1])
+        departure_s = arrival_s if call.departure_s is None else past_midnight(call.departure_s, arrival_s)
         if departures_s and not 0 < arrival_s - departures_s[-1] < DAY_S / 2:
             findings.add(
-                f"{call.arrival_place}: trip '{draft.id}' arrives at {clock(arrival_s)}, which does not follow "
+                f"{call.place('arrival')}: trip '{draft.id}' arrives at {clock(arrival_s)}, which does not follow "
                 f"its departure from the stop before, at {clock(departures_s[-1])}"
             )
         if departure_s < arrival_s:
-            findings.add(f"{call.departure_place}: departure {clock(departure_s)} is before arrival {clock(arrival_s)}")
+            findings.add(
+                f"{call.place('departure')}: departure {clock(departure_s)} is before arrival {clock(arrival_s)}"
+            )
         arrivals_s.append(arrival_s)
         departures_s.append(departure_s)
     return arrivals_s, departures_s
@@ -131,8 +137,8 @@ def _check_runs(draft: Draft, trip: Trip, times: RunningTimes, check_times: bool
             if leg is not None and check_times:
                 times.check(*leg, running_time_s)
                 if running_time_s > LIKELY_TIMES_THE_MINIMUM * times.least_s(*leg) + LIKELY_EXTRA_S:
-                    findings.warn("run-of-hours", call.arrival_place, running_time_s=running_time_s)
+                    findings.warn("run-of-hours", call.place("arrival"), running_time_s=running_time_s)
         except InputError as error:
-            findings.add(f"{call.arrival_place}: trip '{draft.id}': {error}")
+            findings.add(f"{call.place('arrival')}: trip '{draft.id}': {error}")
     if check_times and len(findings) + len(findings.warnings) == remarks_before:
         times.found_sound.add(runs)
