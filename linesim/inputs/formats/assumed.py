@@ -19,7 +19,7 @@ MOST_TEXTS_LISTED = 12
 
 def note_assumed(source: str, rows: list[Row], table: Table, given: Container[str], findings: Findings) -> None:
     """List the table's assumed values. `given` holds the names of the columns that the file has."""
-    marks = [_marked_columns(row) for row in rows]
+    marks = [_marked_columns(row) for row in rows] if "assumed" in given else [frozenset()] * len(rows)
     wholly_assumed = sum(WHOLE_TABLE in marked for marked in marks)
     if wholly_assumed:
         findings.assume(source, WHOLE_TABLE, f"{wholly_assumed} / {len(rows)}")
