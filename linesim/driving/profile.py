@@ -1,15 +1,15 @@
 """A profile is the speed along a run. The times, the forces and the work all follow from it."""
 
 import math
-from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from linesim.arrays import Floats
+from linesim.driving import kinematics
 from linesim.driving.course import Course, interval_at
 from linesim.kernel import kernel
 from linesim.model.train import Train
@@ -40,14 +40,6 @@ class _Span(NamedTuple):
     regime: str
     start: int
     end: int
-
-
-class _Points(NamedTuple):
-    """Views of a profile's arrays. Reading one number from them is several times faster than through numpy."""
-
-    position_m: Any
-    speed_mps: Any
-    time_s: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,45 +141,20 @@ class Profile:
             end_speed_mps=self.speed_mps.item(span.end),
         )
 
-    @cached_property
-    def _points(self) -> _Points:
-        return _Points(self.position_m.data, self.speed_mps.data, self.time_s.data)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A view of memory cannot be pickled or copied."""
-        return {name: value for name, value in vars(self).items() if name != "_points"}
-
     def state_at(self, time_s: float) -> tuple[float, float]:
         """Position in m and speed in m/s. They stay at their last values once the run is over."""
-        positions_m, speeds_mps, times_s = self._points
-        if time_s >= self.running_time_s:
-            return positions_m[-1], speeds_mps[-1]
-        i = bisect_right(times_s, time_s, 1) - 1
-        near_s, near_mps = times_s[i], speeds_mps[i]
-        gone_s = time_s - near_s
-        speed_mps = near_mps + (speeds_mps[i + 1] - near_mps) * gone_s / (times_s[i + 1] - near_s)
-        return positions_m[i] + gone_s * (near_mps + speed_mps) / 2, speed_mps
+        return kinematics.state_at(self.position_m, self.speed_mps, self.time_s, float(time_s))
 
     def time_at(self, position_m: float) -> float:
         """When the head reaches a position, in s. Outside the run, it is the time at the nearer end."""
-        positions_m, speeds_mps, times_s = self._points
-        if position_m >= positions_m[-1]:
-            return self.running_time_s
-        i = bisect_left(positions_m, position_m) - 1
-        if i < 0:
-            return 0.0
-        near_mps, far_mps = speeds_mps[i], speeds_mps[i + 1]
-        gone_m = position_m - positions_m[i]
-        share = gone_m / (positions_m[i + 1] - positions_m[i])
-        speed_mps = max(near_mps * near_mps + share * (far_mps * far_mps - near_mps * near_mps), 0.0) ** 0.5
-        return float(times_s[i] + 2 * gone_m / (near_mps + speed_mps))
+        return kinematics.time_at(self.position_m, self.speed_mps, self.time_s, float(position_m))
 
     def work_until(self, time_s: float) -> tuple[float, float]:
         """Traction work and braking work at the wheel up to a time, in J."""
         if time_s >= self.running_time_s:
             return self.traction_wheel_j, self.braking_wheel_j
         reached_m, _ = self.state_at(time_s)
-        return _work_j(self.position_m, self.force_n, reached_m)
+        return work_j(self.position_m, self.force_n, reached_m)
 
 
 def _spans(regimes: list[str]) -> list[_Span]:
@@ -204,7 +171,7 @@ def profile_of(train: Train, course: Course, position_m: Floats, speed_mps: Floa
     """The profile of these speeds on a course. The points must include those where the track changes."""
     davis = (float(train.resistance_a_n), float(train.resistance_b_n_per_mps), float(train.resistance_c_n_per_mps2))
     time_s, force_n = _times_and_forces(float(train.inertial_mass_kg), davis, course, position_m, speed_mps)
-    traction_j, braking_j = _work_j(position_m, force_n, math.inf)
+    traction_j, braking_j = work_j(position_m, force_n, math.inf)
     return Profile(position_m, speed_mps, time_s, force_n, traction_j, braking_j, time_s.item(-1), train)
 
 
@@ -227,13 +194,13 @@ def _times_and_forces(
 
 
 @kernel
-def _work_j(position_m: Floats, force_n: Floats, until_m: float) -> tuple[float, float]:
+def work_j(position_m: Floats, force_n: Floats, until_m: float) -> tuple[float, float]:
     """Traction work and braking work, up to a position."""
     traction_j = braking_j = 0.0
     for i in range(len(force_n)):
         if position_m[i] >= until_m:
             break
-        work_j = force_n[i] * (min(position_m[i + 1], until_m) - position_m[i])
-        traction_j += max(work_j, 0.0)
-        braking_j += max(-work_j, 0.0)
+        interval_j = force_n[i] * (min(position_m[i + 1], until_m) - position_m[i])
+        traction_j += max(interval_j, 0.0)
+        braking_j += max(-interval_j, 0.0)
     return traction_j, braking_j

@@ -5,8 +5,7 @@ When it may go on, the rest of the run is planned again from its position and sp
 """
 
 import math
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,29 +23,22 @@ MOST_EXTRA_POINTS = 400  # that a braking curve has between the points of the pr
 MOST_REMEMBERED = 4096
 
 
-class BrakingCurve(NamedTuple):
-    """Full braking, from where it leaves a profile to a standstill."""
-
-    position_m: Floats
-    speed_mps: Floats
-
-
-def braking_curve(run: Run, profile: Profile, stop_m: float) -> BrakingCurve:
-    """The latest braking that leaves a profile and stops at `stop_m`."""
-    return BrakingCurve(*_trace_braking(run.dynamics, run.outline, profile.position_m, profile.speed_mps, stop_m))
-
-
 class Braking:
-    """The braking that a train on a profile would need to stop at a place. Most are never used."""
+    """The latest full braking that leaves a profile and stops at `stop_m`. Most are never used."""
 
     def __init__(self, run: Run, profile: Profile, stop_m: float) -> None:
-        self._run, self._curve = run, braking_curve(run, profile, stop_m)
-        self.start_s = profile.time_at(self._curve.position_m.item(0))  # on the profile's clock
-        self.start_speed_mps = self._curve.speed_mps.item(0)
+        self._run = run
+        self._curve_m, self._curve_mps = _trace_braking(
+            run.dynamics, run.outline, profile.position_m, profile.speed_mps, float(stop_m)
+        )
+        self.start_s = profile.time_at(self._curve_m.item(0))  # on the profile's clock
+        self.start_speed_mps = self._curve_mps.item(0)
+        self._profile: Profile | None = None
 
-    @cached_property
     def profile(self) -> Profile:
-        return profile_of(self._run.train, self._run.outline, *self._curve)
+        if self._profile is None:
+            self._profile = profile_of(self._run.train, self._run.outline, self._curve_m, self._curve_mps)
+        return self._profile
 
 
 class Replanner:

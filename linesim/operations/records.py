@@ -9,7 +9,8 @@ from linesim.driving.movement import Movement
 from linesim.driving.power_limit import UnderWay
 
 
-class RunRecord(NamedTuple):
+@dataclass(slots=True)
+class RunRecord:
     """From one stop to the next."""
 
     trip: str

@@ -19,7 +19,7 @@ from linesim.operations.passengers.crowds import TrainLoad
 from linesim.operations.planning.duties import Duty, Working
 from linesim.operations.records import RunRecord
 from linesim.operations.signalling.authority import authority_m
-from linesim.operations.signalling.blocks import SLACK_M
+from linesim.operations.signalling.blocks import RESUME_M, SLACK_M
 from linesim.operations.signalling.following import RunInProgress, await_authority
 from linesim.operations.signalling.journey import Journey, Wait
 
@@ -113,8 +113,9 @@ class TripInProgress:
         """Leave a stop when the signalling allows it, and drive to the next."""
         context, trip, pattern = self._context, self._trip, self._pattern
         start_m, end_m = pattern.stops_m[stop], pattern.stops_m[stop + 1]
-        way_is_clear = authority_m(self.journey) >= end_m - SLACK_M
-        if not way_is_clear:
+        clear_to_m = authority_m(self.journey)
+        way_is_clear = clear_to_m >= end_m - SLACK_M
+        if clear_to_m < min(start_m + RESUME_M, end_m) - SLACK_M:
             yield from await_authority(self._access, self.journey, min(self.journey.worth_resuming_m(start_m), end_m))
         self._lateness.note_held_at_stop(stop, self._access.take_hindrances(), self._env.now)
         if self._load is not None and self._env.now > self._load.boarded_s + 1e-6:  # more have come while it was held

@@ -92,7 +92,11 @@ class Circuit:
 
     def axis_m(self, track: Ints, offset_m: Floats) -> Floats:
         """Where trains are on the axis; infinite for those that are not fed."""
-        return np.where(track >= 0, self._track_origin_m[track] + self._track_sign[track] * offset_m, np.inf)
+        axis_m: Floats = self._track_sign.take(track)
+        axis_m *= offset_m
+        axis_m += self._track_origin_m.take(track)
+        axis_m[track < 0] = np.inf
+        return axis_m
 
     def _lay_tracks(self) -> list[_Piece]:
         """Put every conductor on the axis. One that runs on unchanged through a plain station stays one piece."""

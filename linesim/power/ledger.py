@@ -11,6 +11,7 @@ import numpy as np
 
 from linesim.arrays import Floats
 from linesim.driving.movement import Movement
+from linesim.driving.profile import work_j
 from linesim.errors import SimulationError
 from linesim.power.feeder import Feeder, Window
 from linesim.power.loads import auxiliary_w
@@ -50,8 +51,9 @@ class Asked:
         most_braking_j = profile.braking_wheel_j
         if duration_s < profile.running_time_s:
             after = int(profile.time_s.searchsorted(duration_s, "right"))
-            least_traction_j, _ = profile.work_until(profile.time_s.item(after - 1))
-            most_traction_j, most_braking_j = profile.work_until(profile.time_s.item(after))
+            position_m, force_n = profile.position_m, profile.force_n
+            least_traction_j, _ = work_j(position_m, force_n, position_m.item(after - 1))
+            most_traction_j, most_braking_j = work_j(position_m, force_n, position_m.item(after))
         self.least_traction_j += least_traction_j / profile.train.traction_efficiency
         self.most_traction_j += most_traction_j / profile.train.traction_efficiency
         self.most_regenerated_j += most_braking_j * profile.train.braking_efficiency

@@ -15,8 +15,9 @@ import numpy as np
 from linesim.arrays import Flags, Floats, Ints
 from linesim.driving.movement import Movement, Route
 from linesim.driving.profile import Profile
-from linesim.kernel import helper, kernel
+from linesim.kernel import kernel
 from linesim.power.current_limit import full_power_w
+from linesim.power.inlining import inlined
 from linesim.power.intervals import Interval, intervals_of
 from linesim.power.records import records
 
@@ -192,7 +193,7 @@ def _sample(
                 loads.speed_mps[step, column] = state.speed_mps
 
 
-@helper
+@inlined
 def _add_auxiliaries(movement: _MovementRecord, mean_w: float, loads: Loads, step: int) -> None:
     """Add the power of the auxiliaries, and note the most that the train may draw."""
     loads.auxiliary_w[step, movement.column] += mean_w
@@ -202,7 +203,7 @@ def _add_auxiliaries(movement: _MovementRecord, mean_w: float, loads: Loads, ste
     loads.full_power_w[step, movement.column] = movement.full_power_w
 
 
-@helper
+@inlined
 def _add_motors(
     interval: Interval,
     movement: _MovementRecord,
@@ -236,7 +237,7 @@ def _add_motors(
         loads.powering_share[step, movement.column] += working_share
 
 
-@helper
+@inlined
 def _state_at(intervals: Sequence[Interval], first: int, movement: _MovementRecord, time_s: float) -> _State:
     """The position on the route, and the speed. The search for the time begins at the interval `first`."""
     for index in range(first, movement.stop_interval):

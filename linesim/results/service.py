@@ -4,7 +4,8 @@ All but the delays are built from one table with a row for each run, in which ea
 """
 
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class ServiceResults:
         self._stock_names = [stock_name(day.scenario, trip.stock) for trip in trips]
         rank = {trip.id: index for index, trip in enumerate(trips)}
         records = sorted(day.records.runs, key=lambda run: rank[run.trip])
-        self._runs = runs = pd.DataFrame(records, columns=list(RunRecord._fields))
+        self._runs = runs = _runs_table(records)
         runs["track"] = np.array([track.direction for track in self._network.tracks])[runs["track_index"]]
         # Passengers take a train on either track of their direction, so headways are counted as if on the slow one.
         slow_tracks = [self._network.track_of[track.hop].index for track in self._network.tracks]
@@ -163,6 +164,15 @@ class ServiceResults:
             "shortest_headway_at": day.capacity.overall.station,
             "signalling_headway_s": day.capacity.line.headway_s,
         }
+
+
+def _runs_table(records: list[RunRecord]) -> pd.DataFrame:
+    """Each column is given its type, which is much quicker than leaving pandas to find it."""
+    columns = {}
+    for field in fields(RunRecord):
+        dtype: Any = object if field.type is str else field.type
+        columns[field.name] = np.fromiter(map(attrgetter(field.name), records), dtype, len(records))
+    return pd.DataFrame(columns)
 
 
 def _gaps_by_track_s(times_s: Floats, track_indices: Ints) -> Floats:

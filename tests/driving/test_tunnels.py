@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import linesim
-from linesim.driving.replan import braking_curve, resumed
+from linesim.driving.replan import Braking, resumed
 from linesim.driving.run import STRATEGIES, Run
 from linesim.driving.runs import Runs
 from linesim.model.alignment import Alignment, Zone
@@ -58,7 +58,7 @@ def test_a_tunnel_throughout_is_the_same_as_a_train_with_more_air_resistance(str
 def test_a_braking_curve_in_a_tunnel_follows_the_closed_form():
     """Backwards from the stop, d(v²)/dx = 2 (1 + k v²)."""
     run = Run(TRAIN, Alignment(3000.0, air_factors=(Zone(1000, 2000, 4.0),)))
-    curve = braking_curve(run, run.fastest, 1800.0)
+    curve = Braking(run, run.fastest, 1800.0).profile()
     air_per_m = 4 * AIR_PER_M
     expected = np.expm1(2 * air_per_m * (1800.0 - curve.position_m)) / air_per_m
     assert curve.speed_mps**2 == pytest.approx(expected, rel=1e-3)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linesim.driving.profile import Profile
-from linesim.driving.replan import braking_curve
+from linesim.driving.replan import Braking
 from linesim.driving.run import Run
 from linesim.model.timetable import Timetable, Trip, typical_trips
 from linesim.operations.planning.patterns import Plans
@@ -140,8 +140,7 @@ class _BlockingTimes:
             return 0.0
         key = (run, profile, stop_m)
         if key not in self._braking_times_s:
-            curve_m, _ = braking_curve(run, profile, stop_m)
-            self._braking_times_s[key] = profile.time_at(curve_m.item(0))
+            self._braking_times_s[key] = Braking(run, profile, stop_m).start_s
         return self._braking_times_s[key]
 
     def _head_passes_s(self, trip: Trip, head_m: float, from_stop: int) -> float:

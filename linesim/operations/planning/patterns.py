@@ -115,7 +115,8 @@ class Plans:
 
     def temporary_limits(self, pattern: Pattern, index: int, time_s: float, came_along: Path = ()) -> tuple[Zone, ...]:
         """Those in force when a run leaves, on its way or under the standing train."""
-        in_force = [limit for limit in self.scenario.disturbances.speed_limits if limit.start_s <= time_s < limit.end_s]
+        limits = self.scenario.disturbances.speed_limits
+        in_force = [limit for limit in limits if limit.start_s <= time_s < limit.end_s] if limits else None
         if not in_force:
             return ()
         path, train_length_m = pattern.path_of_run(index), pattern.train.length_m
@@ -131,6 +132,8 @@ class Plans:
     def strategy(self, trip: Trip, pattern: Pattern, index: int) -> str:
         if not trip.in_service:
             return EMPTY_STRATEGY
+        if not self.scenario.driving.rules:
+            return self.scenario.driving.strategy
         return self.strategy_on(pattern, index, trip.departures_s[index])
 
     def strategy_on(self, pattern: Pattern, index: int, departure_s: float) -> str:

@@ -139,22 +139,27 @@ class RunInProgress:
         """Brake whenever the authority runs out, until the authority reaches the next stop."""
         context, journey, run = self._context, self._journey, self._task.run
         stop_m = self._start_m + run.alignment.length_m
-        while (end_m := authority_m(journey)) < stop_m - SLACK_M:
+        end_m = authority_m(journey)
+        while end_m < stop_m - SLACK_M:
             braking = context.replanner.braking(run, self._profile, end_m - self._start_m)
             if context.records.under_way is None:
                 yield from context.until(self.movement.start_s + braking.start_s)
             elif not (yield from self._drive_until(self.movement.start_s + braking.start_s)):
+                end_m = authority_m(journey)
                 continue
 
             progress_m = max(LEAST_PROGRESS_S * braking.start_speed_mps, LEAST_PROGRESS_M)
-            if self._may_drive_on_to(min(end_m + progress_m, stop_m)):
+            wanted_m = min(end_m + progress_m, stop_m)
+            if (new_end_m := self._authority_towards_m(wanted_m)) >= wanted_m - SLACK_M:
+                end_m = new_end_m
                 continue
             self.signal_checks += 1
-            self._change_to(braking.profile)
+            self._change_to(braking.profile())
             self._is_held = True
             yield from await_authority(self._access, journey, min(journey.worth_resuming_m(end_m), stop_m))
             self._is_held = False
             self._resume()
+            end_m = authority_m(journey)
 
     def _drive_until(self, time_s: float) -> Generator[simpy.Event, Any, bool]:
         """Follow the profile until a time. Gives False, and ends early, if low voltage has changed the profile."""
@@ -169,12 +174,12 @@ class RunInProgress:
             self._change_for_low_voltage(self._plan)
         return self.movement is movement
 
-    def _may_drive_on_to(self, wanted_m: float) -> bool:
-        """Whether the authority reaches a position, after claiming a gate if only that gate is in the way."""
+    def _authority_towards_m(self, wanted_m: float) -> float:
+        """The authority now, after claiming a gate if only that gate is in the way to a position."""
         journey = self._journey
         if journey.gate_stop_m < wanted_m and limit_from_leaders(journey).end_m >= journey.gate_stop_m - SLACK_M:
             self._access.claim_next_gate_if_free(journey)
-        return authority_m(journey) >= wanted_m - SLACK_M
+        return authority_m(journey)
 
     def _resume(self) -> None:
         self._plan = self._planned_again()

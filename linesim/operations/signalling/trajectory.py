@@ -1,13 +1,17 @@
 """A train's position against time. The separation between trains is measured on it, apart from the signalling."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from linesim.arrays import Floats
 from linesim.driving.movement import Movement
 from linesim.kernel import kernel
+
+TIME_ROUNDING_S = 1e-6
+# A movement on a profile, for compiled code.
+LEG = np.dtype([("points", np.int64), ("start_s", float), ("end_s", float), ("origin_m", float)])
 
 
 class Trajectory(NamedTuple):
@@ -25,12 +29,25 @@ def trajectory_of(movements: list[Movement]) -> Trajectory:
     runs = [(movement, movement.profile) for movement in movements if movement.profile is not None]
     if not runs:
         return Trajectory(np.zeros(1), np.zeros(1))
-    counts = np.array([len(profile.time_s) for _, profile in runs])
-    start_s, end_s, origin_m = np.array([(run.start_s, run.end_s, run.origin_m) for run, _ in runs]).T
-    time_s = np.concatenate([profile.time_s for _, profile in runs]) + start_s.repeat(counts)
-    head_m = np.concatenate([profile.position_m for _, profile in runs]) + origin_m.repeat(counts)
-    was_reached = time_s <= end_s.repeat(counts) + 1e-6
-    return Trajectory(time_s, head_m) if was_reached.all() else Trajectory(time_s[was_reached], head_m[was_reached])
+    time_s = np.concatenate([profile.time_s for _, profile in runs])
+    head_m = np.concatenate([profile.position_m for _, profile in runs])
+    legs = np.array([(len(profile.time_s), run.start_s, run.end_s, run.origin_m) for run, profile in runs], LEG)
+    kept = _join(legs, time_s, head_m)
+    return Trajectory(time_s[:kept], head_m[:kept])
+
+
+@kernel
+def _join(legs: Any, time_s: Floats, head_m: Floats) -> int:
+    """Turn the legs' own times and positions into those of the journey, in place. Returns how many points are kept."""
+    first = kept = 0
+    for leg in legs:
+        for point in range(first, first + leg.points):
+            if time_s[point] + leg.start_s > leg.end_s + TIME_ROUNDING_S:
+                break
+            time_s[kept], head_m[kept] = time_s[point] + leg.start_s, head_m[point] + leg.origin_m
+            kept += 1
+        first += leg.points
+    return kept
 
 
 @kernel
