@@ -14,7 +14,7 @@ def state_at(position_m: Floats, speed_mps: Floats, time_s: Floats, at_s: float)
     """Position and speed at a time. The speed is linear in time within an interval."""
     if at_s >= time_s[-1]:
         return position_m[-1], speed_mps[-1]
-    i = _interval_from(time_s, at_s)
+    i = interval_from(time_s, at_s)
     gone_s = at_s - time_s[i]
     now_mps = speed_mps[i] + (speed_mps[i + 1] - speed_mps[i]) * gone_s / (time_s[i + 1] - time_s[i])
     return position_m[i] + gone_s * (speed_mps[i] + now_mps) / 2, now_mps
@@ -27,7 +27,7 @@ def time_at(position_m: Floats, speed_mps: Floats, time_s: Floats, at_m: float) 
         return float(time_s[-1])
     if at_m <= position_m[0]:
         return 0.0
-    i = _interval_from(position_m, at_m)
+    i = interval_from(position_m, at_m)
     near_mps, far_mps, gone_m = speed_mps[i], speed_mps[i + 1], at_m - position_m[i]
     share = gone_m / (position_m[i + 1] - position_m[i])
     here_mps = math.sqrt(max(near_mps * near_mps + share * (far_mps * far_mps - near_mps * near_mps), 0.0))
@@ -35,7 +35,7 @@ def time_at(position_m: Floats, speed_mps: Floats, time_s: Floats, at_m: float) 
 
 
 @helper
-def _interval_from(points: Floats, value: float) -> int:
+def interval_from(points: Floats, value: float) -> int:
     """The last interval that starts at or before a value, by bisection. Before all points, it is the first."""
     first, last = 0, len(points) - 2
     while first < last:

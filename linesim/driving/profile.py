@@ -154,7 +154,7 @@ class Profile:
         if time_s >= self.running_time_s:
             return self.traction_wheel_j, self.braking_wheel_j
         reached_m, _ = self.state_at(time_s)
-        return work_j(self.position_m, self.force_n, reached_m)
+        return _work_j(self.position_m, self.force_n, reached_m)
 
 
 def _spans(regimes: list[str]) -> list[_Span]:
@@ -171,7 +171,7 @@ def profile_of(train: Train, course: Course, position_m: Floats, speed_mps: Floa
     """The profile of these speeds on a course. The points must include those where the track changes."""
     davis = (float(train.resistance_a_n), float(train.resistance_b_n_per_mps), float(train.resistance_c_n_per_mps2))
     time_s, force_n = _times_and_forces(float(train.inertial_mass_kg), davis, course, position_m, speed_mps)
-    traction_j, braking_j = work_j(position_m, force_n, math.inf)
+    traction_j, braking_j = _work_j(position_m, force_n, math.inf)
     return Profile(position_m, speed_mps, time_s, force_n, traction_j, braking_j, time_s.item(-1), train)
 
 
@@ -194,7 +194,7 @@ def _times_and_forces(
 
 
 @kernel
-def work_j(position_m: Floats, force_n: Floats, until_m: float) -> tuple[float, float]:
+def _work_j(position_m: Floats, force_n: Floats, until_m: float) -> tuple[float, float]:
     """Traction work and braking work, up to a position."""
     traction_j = braking_j = 0.0
     for i in range(len(force_n)):

@@ -10,11 +10,9 @@ from collections import defaultdict
 import numpy as np
 
 from linesim.arrays import Floats
-from linesim.driving.movement import Movement
-from linesim.driving.profile import work_j
 from linesim.errors import SimulationError
+from linesim.power.asked import Asked
 from linesim.power.feeder import Feeder, Window
-from linesim.power.loads import auxiliary_w
 from linesim.power.sums import in_each_step, over_steps
 from linesim.power.train_sums import TrainSums, train_sums
 from linesim.units import KWH
@@ -33,30 +31,6 @@ SINKS = (
 # Where regenerated energy goes first. What is given to other trains is less the line's loss on the way.
 REGENERATION = ("own_train", "onboard_storage", "other_trains", "wayside_storage", "inverters")
 TOLERANCE = 1e-6  # of the energy that passes through the account
-
-
-class Asked:
-    """The energy that the trains' movements call for, from the work of their profiles."""
-
-    def __init__(self) -> None:
-        self.auxiliary_j = self.least_traction_j = self.most_traction_j = self.most_regenerated_j = 0.0
-
-    def add(self, movement: Movement) -> None:
-        """Add a movement that has ended. If it ended within an interval, that interval's ends bound its work."""
-        profile, duration_s = movement.profile, movement.end_s - movement.start_s
-        self.auxiliary_j += auxiliary_w(movement) * duration_s
-        if profile is None:
-            return
-        least_traction_j = most_traction_j = profile.traction_wheel_j
-        most_braking_j = profile.braking_wheel_j
-        if duration_s < profile.running_time_s:
-            after = int(profile.time_s.searchsorted(duration_s, "right"))
-            position_m, force_n = profile.position_m, profile.force_n
-            least_traction_j, _ = work_j(position_m, force_n, position_m.item(after - 1))
-            most_traction_j, most_braking_j = work_j(position_m, force_n, position_m.item(after))
-        self.least_traction_j += least_traction_j / profile.train.traction_efficiency
-        self.most_traction_j += most_traction_j / profile.train.traction_efficiency
-        self.most_regenerated_j += most_braking_j * profile.train.braking_efficiency
 
 
 class Ledger:
