@@ -102,8 +102,9 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # no window is opened, and a bad value would stop matplotlib's import
     # Searching the libraries' objects for garbage, as they load and at exit, would add half a second.
     gc.set_threshold(100_000, 20, 20)
-    if sys.argv[1:2] == ["run"]:  # one day leaves too little garbage to be worth any search
-        gc.disable()
+    if sys.argv[1:2] == ["run"]:
+        gc.disable()  # one day leaves too little garbage to be worth any search
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are small, and the supply needs the core
     try:
         invoke(sys.argv[1:])
     finally:

@@ -209,7 +209,8 @@ class Network:
 
     def has_way(self, origin: str, destination: str) -> bool:
         """Whether a train can get from one station to another. One-way track may leave it no way."""
-        return (origin, destination) in self.track_of or nx.has_path(self.track_graph, origin, destination)
+        ends = (origin, destination)
+        return ends in self.track_of or ends in self._paths or nx.has_path(self.track_graph, origin, destination)
 
     def label(self, origin: str, destination: str) -> str:
         return f"{self.stations[origin].name} - {self.stations[destination].name}"
