@@ -17,7 +17,7 @@ from linesim.model.scenario import Scenario
 from linesim.operations.day import Day
 from linesim.operations.planning.patterns import Plans
 from linesim.power.process import SupplyProcess
-from linesim.results.result import Result
+from linesim.results.result import PlainResult, Result
 from linesim.results.summary import result_of
 
 
@@ -56,6 +56,10 @@ def simulate(scenario: Scenario, *, traces: bool = False, replay: bool = False) 
 
 def simulate_with(scenario: Scenario, runs: Runs, traces: bool = False, replay: bool = False) -> Result:
     """For studies that simulate many days on one network, and share their profiles."""
+    return simulate_plain(scenario, runs, traces, replay).with_frames()
+
+
+def simulate_plain(scenario: Scenario, runs: Runs, traces: bool, replay: bool) -> PlainResult:
     plans = Plans(scenario, runs)
     day = Day(plans)
     may_slow_trains = scenario.supply.slows_trains and scenario.supply.model == "dc"
@@ -79,7 +83,7 @@ def simulate_with(scenario: Scenario, runs: Runs, traces: bool = False, replay: 
     return result_of(day, supply)
 
 
-def _simulate_coupled(plans: Plans, short_from_s: float, traces: bool, replay: bool) -> Result:
+def _simulate_coupled(plans: Plans, short_from_s: float, traces: bool, replay: bool) -> PlainResult:
     day = Day(plans)
     supply = SupplyProcess(day.scenario, len(day.duties), day.start_s, traces, replay=replay)
     coupler = Coupler(day, supply, short_from_s)

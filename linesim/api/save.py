@@ -5,7 +5,7 @@ from pathlib import Path
 from linesim.api.common import write_output
 from linesim.report.files import day_reports, day_tables
 from linesim.report.words import Words
-from linesim.results.result import Result
+from linesim.results.result import PlainResult, Result
 
 
 def save(result: Result, out: str | Path, *, report: bool = True, lang: str | None = "en", excel: bool = False) -> None:
@@ -46,4 +46,5 @@ def save(result: Result, out: str | Path, *, report: bool = True, lang: str | No
     True
     """
     words = Words(lang or "en")
-    write_output(out, "run", day_tables(result), lambda: day_reports(result, words) if report else {}, excel)
+    tables = day_tables(PlainResult.of(result))
+    write_output(out, "run", tables, lambda: day_reports(result, words) if report else {}, excel)

@@ -8,7 +8,7 @@ from collections import Counter
 
 from linesim.model.scenario import Scenario
 from linesim.report.words import Words
-from linesim.results.result import Result
+from linesim.results.result import PlainResult
 
 # The input that sets each use, by its names as a scenario's key, a train's key or a table's column.
 KEYS_OF_USE = {
@@ -33,7 +33,7 @@ def assumed_by_source(scenario: Scenario, words: Words) -> Counter[str]:
     return counts
 
 
-def energy_set_by_assumptions_kwh(result: Result) -> dict[str, float]:
+def energy_set_by_assumptions_kwh(result: PlainResult) -> dict[str, float]:
     """The uses whose input is assumed. If it is assumed for only some trains or substations, this is an upper bound."""
     energy_kwh = result.summary["energy_kwh"]
     by_use_kwh = energy_kwh | {"drive_loss": energy_kwh["traction"] - energy_kwh["traction_wheel"]}

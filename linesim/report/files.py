@@ -5,16 +5,16 @@ Each function gives file names and bytes. `linesim.folders` writes them.
 
 import json
 import math
-from typing import Any
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
 from linesim.folders import Files
-from linesim.inputs.formats.writing import guarded
+from linesim.report.csv_text import csv_of
 from linesim.report.words import Words
-from linesim.results.result import Result
+from linesim.results.columns import columns_of
+from linesim.results.result import PlainResult, Result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 REPLAY = "replay.html"
 
@@ -25,7 +25,7 @@ def _finite(value: Any) -> Any:
         return {name: _finite(entry) for name, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_finite(entry) for entry in value]
-    if isinstance(value, pd.DataFrame):
+    if hasattr(value, "to_dict"):  # a DataFrame
         return _finite(value.to_dict("records"))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -35,32 +35,13 @@ def json_text(document: Any, ascii_only: bool = False) -> str:
     return json.dumps(_finite(document), indent=2, ensure_ascii=ascii_only, allow_nan=False, default=str) + "\n"
 
 
-def csv_files(tables: dict[str, pd.DataFrame]) -> Files:
-    return {f"{name}.csv": _csv_bytes(table) for name, table in tables.items()}
+def csv_files(tables: "dict[str, pd.DataFrame]") -> Files:
+    return {f"{name}.csv": csv_of(columns_of(table)) for name, table in tables.items()}
 
 
-def _csv_bytes(table: pd.DataFrame) -> bytes:
-    """Times and lengths get three decimals, and other results six. Text never becomes a spreadsheet's formula."""
-    table = table.copy()
-    for name in table:
-        values = table[name]
-        is_swept_key = "." in str(name)  # its values stay as the user gave them
-        if values.dtype.kind == "f" and not is_swept_key:
-            table[name] = _as_text(values.round(3 if str(name).endswith(("_s", "_m")) else 6))
-        elif values.dtype.kind == "O" and any(guarded(value) is not value for value in values.unique()):
-            table[name] = values.map(guarded)
-    return table.rename(columns=guarded).to_csv(index=False, lineterminator="\n").encode(errors="replace")
-
-
-def _as_text(numbers: "pd.Series[float]") -> NDArray[np.object_]:
-    """As pandas would write them, but a number that occurs many times is converted only once."""
-    without_negative_zero = numbers.to_numpy(float) + 0.0
-    codes, distinct = pd.factorize(without_negative_zero)  # a missing number gets the code -1, which is the last text
-    return np.array([*map(repr, distinct.tolist()), ""], dtype=object)[codes]
-
-
-def day_tables(result: Result) -> Files:
-    return {"summary.json": json_text(result.summary).encode(errors="replace"), **csv_files(result.tables)}
+def day_tables(result: PlainResult) -> Files:
+    tables = {f"{name}.csv": csv_of(table) for name, table in result.tables.items()}
+    return {"summary.json": json_text(result.summary).encode(errors="replace"), **tables}
 
 
 def day_reports(result: Result, words: Words) -> Files:

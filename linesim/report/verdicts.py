@@ -6,13 +6,14 @@ warning means that a limit is near, or that the answer is not certain.
 
 from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from linesim.model.supply import BRIEF_S
 from linesim.power.ledger import SINKS
 from linesim.report.assumed_share import assumed_by_source, energy_set_by_assumptions_kwh
 from linesim.report.words import Words
-from linesim.results.result import Result
+from linesim.results.columns import Columns, row_at, rows_at
+from linesim.results.result import PlainResult
 from linesim.results.supply_warnings import RATINGS, WORST_STARTS
 from linesim.studies.check.placeholders import placeholders
 from linesim.studies.verdict import LEAST_DELAY_S, limits_reached
@@ -30,11 +31,11 @@ class DayVerdict(NamedTuple):
     answer: str
 
 
-def day_verdicts(result: Result, words: Words) -> list[DayVerdict]:
+def day_verdicts(result: PlainResult, words: Words) -> list[DayVerdict]:
     return [judge(result, words) for judge in (_timetable, _voltage, _substations, _energy, _assumed)]
 
 
-def _timetable(result: Result, words: Words) -> DayVerdict:
+def _timetable(result: PlainResult, words: Words) -> DayVerdict:
     service, operations, n = result.summary["service"], result.scenario.operations, words.number
     mark, allowed_s = PASS, n(operations.punctual_within_s)
     if service["punctuality_pct"] < 100:
@@ -56,13 +57,14 @@ def _timetable(result: Result, words: Words) -> DayVerdict:
     return DayVerdict("timetable", mark, " ".join(answer))
 
 
-def _worst_delay(result: Result, words: Words) -> list[str]:
+def _worst_delay(result: PlainResult, words: Words) -> list[str]:
     """The latest arrival or departure of a service trip, and the main cause of lost time."""
-    stations, trips = result.scenario.network.stations, result.trips
-    stops = result.stops[result.stops["trip"].isin(trips.loc[trips["kind"] == "service", "trip"])]
-    late_s = pd.DataFrame({event: stops[event] - stops[f"planned_{event}"] for event in ("arrival_s", "departure_s")})
-    event = str(late_s.max().idxmax())
-    stop = stops.iloc[int(late_s[event].argmax())]
+    stations, trips, stops = result.scenario.network.stations, result.tables["trips"], result.tables["stops"]
+    service_trips = set(trips["trip"][trips["kind"] == "service"])
+    stops = rows_at(stops, np.array([trip in service_trips for trip in stops["trip"]]))
+    late_s = {event: stops[event] - stops[f"planned_{event}"] for event in ("arrival_s", "departure_s")}
+    event = max(late_s, key=lambda event: late_s[event].max())
+    stop = row_at(stops, late_s[event].argmax())
     answer = [
         words(
             "verdict.worst_delay",
@@ -72,13 +74,13 @@ def _worst_delay(result: Result, words: Words) -> list[str]:
             time=_hh_mm(stop[event]),
         )
     ]
-    if len(delays := result.tables["delays"]):
-        worst = delays.iloc[int(delays["time_lost_s"].argmax())]
+    if len(result.tables["delays"]["time_lost_s"]):
+        worst = _row_with_most(result.tables["delays"], "time_lost_s")
         answer.append(words("verdict.cause", station=stations[worst["station"]].name, cause=words.term(worst["cause"])))
     return answer
 
 
-def _voltage(result: Result, words: Words) -> DayVerdict:
+def _voltage(result: PlainResult, words: Words) -> DayVerdict:
     voltage_v, supply, n = result.summary["voltage_v"], result.scenario.supply, words.number
     if voltage_v["min"] is None:
         return DayVerdict("voltage", WARNING, words("verdict.no_voltages"))
@@ -101,7 +103,7 @@ def _voltage(result: Result, words: Words) -> DayVerdict:
     return DayVerdict("voltage", mark, " ".join(answer))
 
 
-def _too_high(result: Result, words: Words) -> list[str]:
+def _too_high(result: PlainResult, words: Words) -> list[str]:
     voltage_v, supply, n = result.summary["voltage_v"], result.scenario.supply, words.number
     kinds, answer = {record.kind for record in result.warnings}, []
     if "voltage-over-brief-limit" in kinds:
@@ -112,16 +114,16 @@ def _too_high(result: Result, words: Words) -> list[str]:
     return answer
 
 
-def _where(result: Result, voltage_v: dict[str, Any], name: str) -> dict[str, str]:
+def _where(result: PlainResult, voltage_v: dict[str, Any], name: str) -> dict[str, str]:
     """The place and time of one of the summary's voltages."""
     place = result.scenario.network.label(*voltage_v[f"{name}_between"])
     return {"place": place, "time": _hh_mm(voltage_v[f"{name}_at_s"])}
 
 
-def _substations(result: Result, words: Words) -> DayVerdict:
-    loads_pct = result.substations[list(RATINGS)]
-    rating = str(loads_pct.max().idxmax())
-    worst = result.substations.iloc[int(loads_pct[rating].argmax())]
+def _substations(result: PlainResult, words: Words) -> DayVerdict:
+    substations = result.tables["substations"]
+    rating = max(RATINGS, key=lambda rating: substations[rating].max())
+    worst = _row_with_most(substations, rating)
     mark = FAIL if limits_reached(result.warnings).overload else WARNING if worst[rating] >= NEAR_RATING_PCT else PASS
     answer = [
         words(f"verdict.overload_{mark}"),
@@ -133,7 +135,7 @@ def _substations(result: Result, words: Words) -> DayVerdict:
             time=_hh_mm(worst[WORST_STARTS[rating]]) if rating in WORST_STARTS else "",
         ),
     ]
-    overloaded = result.substations.loc[loads_pct.max(axis=1) > 100, "substation"]
+    overloaded = substations["substation"][np.any([substations[column] > 100 for column in RATINGS], axis=0)]
     if others := [name for name in overloaded if name != worst["substation"]]:
         named = ", ".join(others[:MOST_SUBSTATIONS_NAMED]) + (", …" if len(others) > MOST_SUBSTATIONS_NAMED else "")
         answer.append(words("verdict.also_overloaded", count=words.number(len(others)), substations=named))
@@ -142,11 +144,11 @@ def _substations(result: Result, words: Words) -> DayVerdict:
     return DayVerdict("substations", mark, " ".join(answer))
 
 
-def _energy(result: Result, words: Words) -> DayVerdict:
+def _energy(result: PlainResult, words: Words) -> DayVerdict:
     energy_kwh, n = result.summary["energy_kwh"], words.number
     largest = max(SINKS, key=energy_kwh.__getitem__)
-    section = result.tables["sections"].iloc[int(result.tables["sections"]["traction_wheel_kwh"].argmax())]
-    hour_s = result.tables["hours"]["start_s"].iloc[int(result.tables["hours"]["grid_import_kwh"].argmax())]
+    section = _row_with_most(result.tables["sections"], "traction_wheel_kwh")
+    hour_s = _row_with_most(result.tables["hours"], "grid_import_kwh")["start_s"]
     answer = [
         words(
             "verdict.largest_use",
@@ -167,7 +169,7 @@ def _energy(result: Result, words: Words) -> DayVerdict:
     return DayVerdict("energy", WARNING if burnt_pct >= MUCH_BURNT_PCT else PASS, " ".join(answer))
 
 
-def _assumed(result: Result, words: Words) -> DayVerdict:
+def _assumed(result: PlainResult, words: Words) -> DayVerdict:
     counts = assumed_by_source(result.scenario, words)
     stand_ins = [placeholder.part for placeholder in placeholders(result.scenario)]
     answer = []
@@ -185,7 +187,11 @@ def _assumed(result: Result, words: Words) -> DayVerdict:
     return DayVerdict("assumed", mark, " ".join(answer) or words("verdict.nothing_assumed"))
 
 
-def _share_pct(result: Result, kwh: float) -> float:
+def _row_with_most(table: Columns, column: str) -> dict[str, Any]:
+    return row_at(table, table[column].argmax())
+
+
+def _share_pct(result: PlainResult, kwh: float) -> float:
     """Of all the energy that the day used, as in the ledger."""
     return float(100 * kwh / (sum(result.summary["energy_kwh"][term] for term in SINKS) or 1))
 

@@ -16,7 +16,7 @@ from linesim.report.formats import CLOCK_COLUMNS, digits_of, label_of
 from linesim.report.placeholders import placeholder_sentences
 from linesim.report.verdicts import FAIL, PASS, WARNING, day_verdicts
 from linesim.report.words import Words
-from linesim.results.result import Result
+from linesim.results.result import PlainResult, Result
 from linesim.studies.outcome import figures_of
 from linesim.units import DAY_S
 
@@ -60,7 +60,7 @@ def _add_summary(sheet: Any, result: Result, words: Words) -> None:
     """The verdicts, and then the day's key figures."""
     scenario, service = result.scenario, result.summary["service"]
     _add_heading(sheet, SUMMARY_WIDTHS, scenario, words)
-    for subject, mark, answer in day_verdicts(result, words):
+    for subject, mark, answer in day_verdicts(PlainResult.of(result), words):
         question_cell, mark_cell, answer_cell = _text_row(
             sheet, words(f"question.{subject}"), words(f"mark.{mark}"), answer
         )

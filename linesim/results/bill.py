@@ -6,7 +6,6 @@ A meter adds up the imports of its substations. What an inverter exports is coun
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from linesim.arrays import Floats
 from linesim.model.supply import Supply, Tariff
@@ -18,6 +17,7 @@ from linesim.power.tariff import (
     monthly_standing_charge,
     peak_demand,
 )
+from linesim.results.columns import Columns, texts
 from linesim.units import DAY_S, KILO, KWH, MINUTE_S
 
 QUARTER_S = DEMAND_MINUTES * MINUTE_S
@@ -34,19 +34,17 @@ class Bill:
         self._export_w: Floats = minutes.export_w @ is_measured_by
         self._demands_kw = peak_demand(self._import_w) / KILO
 
-    def meters_table(self) -> pd.DataFrame:
+    def meters_table(self) -> Columns:
         """A reading for each meter and each quarter hour of the clock. The day repeats, so 24:15 counts as 00:15."""
         time_s = self._start_s + MINUTE_S * np.arange(len(self._import_w))
         quarter = (time_s % DAY_S // QUARTER_S).astype(int)
         import_kwh = np.zeros((QUARTERS_PER_DAY, len(self._meters)))
         np.add.at(import_kwh, quarter, self._import_w * MINUTE_S / KWH)
-        return pd.DataFrame(
-            {
-                "start_s": np.repeat(np.arange(QUARTERS_PER_DAY) * int(QUARTER_S), len(self._meters)),
-                "meter": self._meters * QUARTERS_PER_DAY,
-                "grid_import_kwh": import_kwh.ravel(),
-            }
-        )
+        return {
+            "start_s": np.repeat(np.arange(QUARTERS_PER_DAY) * int(QUARTER_S), len(self._meters)),
+            "meter": texts(self._meters * QUARTERS_PER_DAY),
+            "grid_import_kwh": import_kwh.ravel(),
+        }
 
     def meters_summary(self) -> dict[str, dict[str, float]]:
         return {

@@ -6,7 +6,7 @@ from typing import Any
 
 from linesim.operations.day import Day
 from linesim.power.process import SupplyProcess
-from linesim.results.result import Result
+from linesim.results.result import PlainResult
 from linesim.results.service import ServiceResults, passenger_summary
 from linesim.results.service_stock import stock_summary, stock_table
 from linesim.results.service_warnings import service_warnings
@@ -16,7 +16,7 @@ from linesim.version import FORMAT, __version__
 from linesim.wording.warning import WarningRecord, sentences
 
 
-def result_of(day: Day, process: SupplyProcess, more_warnings: Iterable[WarningRecord] = ()) -> Result:
+def result_of(day: Day, process: SupplyProcess, more_warnings: Iterable[WarningRecord] = ()) -> PlainResult:
     scenario = day.scenario
     service, supply = ServiceResults(day), SupplyResults(scenario, process, [duty.train for duty in day.duties])
     tables = service.tables | supply.tables
@@ -43,4 +43,4 @@ def result_of(day: Day, process: SupplyProcess, more_warnings: Iterable[WarningR
     summary["assumed"] = [entry._asdict() for entry in scenario.assumed]
     summary["scenario"] = deepcopy(scenario.settings) | {"seed": scenario.seed}
     recording = process.recorder.recording([duty.train for duty in day.duties]) if process.recorder else None
-    return Result(scenario, summary, tables, warnings, recording)
+    return PlainResult(scenario, summary, tables, warnings, recording)

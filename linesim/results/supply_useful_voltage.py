@@ -5,15 +5,15 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from linesim.model.network import Network
 from linesim.power.useful_voltage import Drawn, UsefulVoltage
+from linesim.results.columns import Columns
 from linesim.units import HOUR_S, MINUTE_S
 
 
 def useful_voltage_summary(
-    useful: UsefulVoltage, start_s: float, network: Network, trips: pd.DataFrame, train_names: list[str]
+    useful: UsefulVoltage, start_s: float, network: Network, trips: Columns, train_names: list[str]
 ) -> dict[str, Any]:
     """Keys of the summary's `voltage_v`. There is no mean if no train drew traction power from the line."""
     by_minute = useful.by_minute()
@@ -26,16 +26,17 @@ def useful_voltage_summary(
     }
 
 
-def _worst_trip(by_minute: Drawn, start_s: float, trips: pd.DataFrame, train_names: list[str]) -> dict[str, Any]:
+def _worst_trip(by_minute: Drawn, start_s: float, trips: Columns, train_names: list[str]) -> dict[str, Any]:
     """A trip has its vehicle's readings from the minute of its departure to the minute of its arrival."""
-    vehicle = pd.Index(train_names).get_indexer(pd.Index(trips["train"]))
-    first = ((trips["departure_s"].to_numpy() - start_s) // MINUTE_S).astype(int)
-    stop = np.ceil((trips["arrival_s"].to_numpy() - start_s) / MINUTE_S).astype(int)
+    vehicle_of = {train: vehicle for vehicle, train in enumerate(train_names)}
+    vehicle = np.array([vehicle_of[train] for train in trips["train"]])
+    first = ((trips["departure_s"] - start_s) // MINUTE_S).astype(int)
+    stop = np.ceil((trips["arrival_s"] - start_s) / MINUTE_S).astype(int)
     so_far = (np.pad(values.cumsum(axis=0), ((1, 0), (0, 0))) for values in by_minute)
     power_w, current_a = (sums[stop, vehicle] - sums[first, vehicle] for sums in so_far)
-    voltage_v = np.divide(power_w, current_a, out=np.full(len(trips), np.inf), where=current_a > 0)
+    voltage_v = np.divide(power_w, current_a, out=np.full(len(vehicle), np.inf), where=current_a > 0)
     worst = int(voltage_v.argmin())
-    return {"mean_useful_train": float(voltage_v[worst]), "mean_useful_trip": trips["trip"].iloc[worst]}
+    return {"mean_useful_train": float(voltage_v[worst]), "mean_useful_trip": trips["trip"][worst]}
 
 
 def _worst_zone(useful: UsefulVoltage, network: Network) -> dict[str, Any]:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
 from linesim.model.scenario import Scenario
 from linesim.model.supply import BRIEF_S
+from linesim.results.columns import Columns, row_at
 from linesim.wording.warning import WarningRecord, warning
 
 # The columns of the substations table that compare a load with a rating, and the warning for each.
@@ -15,13 +14,11 @@ WORST_STARTS = {"load_1min_pct": "worst_1min_start_s", "load_2h_pct": "worst_2h_
 STEP_ERROR_SHARE = 1e-3  # of the traction; trains that are slowed step by step leave a little energy unserved
 
 
-def supply_warnings(
-    scenario: Scenario, summary: dict[str, Any], tables: dict[str, pd.DataFrame]
-) -> Iterator[WarningRecord]:
+def supply_warnings(scenario: Scenario, summary: dict[str, Any], tables: dict[str, Columns]) -> Iterator[WarningRecord]:
     energy_kwh = summary["energy_kwh"]
     step_error_kwh = STEP_ERROR_SHARE * energy_kwh["traction"] if scenario.supply.slows_trains else 0.0
     if "unserved" in tables and energy_kwh["unserved"] > step_error_kwh:
-        worst = tables["unserved"].sort_values("unserved_kwh").iloc[-1]
+        worst = row_at(tables["unserved"], tables["unserved"]["unserved_kwh"].argmax())
         place = scenario.network.label(worst["from"], worst["to"])
         yield warning("unserved", place, energy_kwh=energy_kwh["unserved"], start_s=float(worst["start_s"]))
     if scenario.supply.model == "dc":
@@ -39,7 +36,7 @@ def supply_warnings(
         yield warning("base-price-unused", "tariff.price_per_kwh")
 
 
-def _idle_devices(scenario: Scenario, tables: dict[str, pd.DataFrame]) -> Iterator[WarningRecord]:
+def _idle_devices(scenario: Scenario, tables: dict[str, Columns]) -> Iterator[WarningRecord]:
     """Devices that have a size, and did no work all day."""
     supply = scenario.supply
     out_at_times = {outage.substation for outage in supply.outages}

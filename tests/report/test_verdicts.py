@@ -8,6 +8,7 @@ import pytest
 import linesim
 from linesim.report.verdicts import day_verdicts
 from linesim.report.words import Words
+from linesim.results.result import PlainResult
 from linesim.studies.outcome import Outcome, figures_of
 from linesim.studies.verdict import verdict_on
 from tests.support import write_line
@@ -21,7 +22,7 @@ def day(folder, overrides=None, **tables):
 
 
 def verdicts(result, lang="en"):
-    return {verdict.subject: verdict for verdict in day_verdicts(result, Words(lang))}
+    return {verdict.subject: verdict for verdict in day_verdicts(PlainResult.of(result), Words(lang))}
 
 
 def held(seconds):

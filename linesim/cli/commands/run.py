@@ -1,5 +1,6 @@
 """`linesim run` simulates one day, and writes its tables and reports."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,7 +9,7 @@ from linesim.cli.console import Console, progress_bar
 from linesim.cli.options import AsJson, Excel, Lang, Out, ScenarioName, Settings, folder_for, loaded
 
 if TYPE_CHECKING:
-    from linesim.results.result import Result
+    from linesim.results.result import PlainResult
 
 
 def run(
@@ -29,10 +30,10 @@ def run(
       linesim run disrupted --lang vi
       linesim run weekday --set driving.strategy=cruise --out reports/cruise
     """
-    from linesim.api.save import save
+    from linesim.driving.runs import Runs
     from linesim.folders import check_folder
     from linesim.report.words import Words
-    from linesim.simulation import simulate
+    from linesim.simulation import simulate_plain
 
     console = Console(as_json, lang)
     day = loaded(scenario, settings, names_placeholders=False)
@@ -41,8 +42,11 @@ def run(
     reports = [] if no_report else ["report.html", "report.xlsx", "replay.html"]
     check_folder(folder, "run", dict.fromkeys(["summary.json", *reports]))
     with progress_bar("Simulating"):
-        result = simulate(day, traces=traces, replay=not no_report)
-        save(result, folder, report=not no_report, lang=lang, excel=excel)
+        result = simulate_plain(day, Runs(day.network), traces=traces, replay=not no_report)
+        if no_report:
+            _save_tables(result, folder, excel)
+        else:
+            _save_with_reports(result, folder, lang, excel)
     _print_key_figures(console, day.name, result.summary)
     _print_verdicts(console, result, lang)
     console.explain_placeholders(day)
@@ -54,7 +58,21 @@ def run(
     console.document(result.summary)
 
 
-def _print_verdicts(console: Console, result: "Result", lang: str) -> None:
+def _save_tables(result: "PlainResult", folder: Path, excel: bool) -> None:
+    """This way imports neither pandas nor matplotlib."""
+    from linesim.folders import publish
+    from linesim.report.files import day_tables
+
+    publish(folder, "run", day_tables(result), excel=excel)
+
+
+def _save_with_reports(result: "PlainResult", folder: Path, lang: str, excel: bool) -> None:
+    from linesim.api.save import save
+
+    save(result.with_frames(), folder, lang=lang, excel=excel)
+
+
+def _print_verdicts(console: Console, result: "PlainResult", lang: str) -> None:
     from linesim.report.verdicts import day_verdicts
     from linesim.report.words import Words
 

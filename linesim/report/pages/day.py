@@ -18,7 +18,7 @@ from linesim.report.pages.headlines import observations
 from linesim.report.pages.page import Page
 from linesim.report.verdicts import day_verdicts
 from linesim.report.words import Words
-from linesim.results.result import Result
+from linesim.results.result import PlainResult, Result
 from linesim.studies.driving_gain import Leg, savings_table
 from linesim.units import HOUR_S, KILO, clock
 
@@ -62,7 +62,7 @@ def day_page(result: Result, legs: list[Leg], words: Words) -> bytes:
     savings = savings_table(legs)
 
     page.section("verdicts")
-    page.verdicts(day_verdicts(result, words))
+    page.verdicts(day_verdicts(PlainResult.of(result), words))
     page.section("glance")
     page.tiles(_tiles(result, words))
     page.points(list(observations(result, savings, words)))
