@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+from linesim.driving import kinematics
 from linesim.driving.profile import Profile
 from linesim.model.network import Hop, Network, Path
 from linesim.model.train import Train
@@ -46,6 +47,15 @@ class Movement:
             return self.origin_m, 0.0
         position_m, speed_mps = self.profile.state_at(time_s - self.start_s)
         return self.origin_m + position_m, speed_mps
+
+    def head_m(self, time_s: float) -> float:
+        """The position alone. Trains behind ask for it very often."""
+        profile = self.profile
+        if profile is None:
+            return self.origin_m
+        elapsed_s = float(time_s - self.start_s)
+        position_m, _ = kinematics.state_at(profile.position_m, profile.speed_mps, profile.time_s, elapsed_s)
+        return self.origin_m + position_m
 
     def reaches(self, position_m: float) -> float:
         """When the head will be at a position on the route; infinite if this movement stops over a millimetre short."""

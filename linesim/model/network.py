@@ -193,7 +193,11 @@ class Network:
 
     def is_terminus(self, station: str) -> bool:
         """Whether the line ends here. A station on a one-way loop is no terminus, since trains go straight on."""
-        return len(self.graph[station]) == 1
+        return station in self._termini
+
+    @cached_property
+    def _termini(self) -> frozenset[str]:
+        return frozenset(station for station, neighbours in self.graph.adjacency() if len(neighbours) == 1)
 
     def tracks_at(self, station: str) -> set[str]:
         """The kinds of track that meet at a station."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from operator import sub
 from statistics import median_high
 from typing import NamedTuple
 
@@ -36,12 +37,12 @@ class Trip:
 
     @property
     def running_times_s(self) -> tuple[float, ...]:
-        return tuple(end - start for start, end in zip(self.departures_s, self.arrivals_s[1:], strict=False))
+        return tuple(map(sub, self.arrivals_s[1:], self.departures_s))
 
     @property
     def dwells_s(self) -> tuple[float, ...]:
         """At the stops between the first and the last."""
-        return tuple(end - start for start, end in zip(self.arrivals_s[1:-1], self.departures_s[1:-1], strict=True))
+        return tuple(map(sub, self.departures_s[1:-1], self.arrivals_s[1:-1]))
 
     def running_time_s(self, stop: int) -> float:
         """Of the run that leaves a stop."""

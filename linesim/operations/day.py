@@ -69,7 +69,8 @@ class Day:
 
     def deadlock(self) -> InputError:
         """The error for a day in which nothing more can happen, though trips are unfinished."""
-        last_arrival_s = max((run.arrival_s for run in self.records.runs), default=self.start_s)
+        arrivals_s = (run.arrival_s for trip in self.records.trips.values() for run in trip.runs)
+        last_arrival_s = max(arrivals_s, default=self.start_s)
         return deadlock_error(self.scenario.network, self._vehicles, last_arrival_s)
 
     def _switched_on_s(self, first: Trip) -> float:

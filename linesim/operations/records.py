@@ -7,21 +7,13 @@ from typing import NamedTuple
 
 from linesim.driving.movement import Movement
 from linesim.driving.power_limit import UnderWay
+from linesim.model.timetable import Trip
+from linesim.operations.planning.patterns import Pattern
 
 
-@dataclass(slots=True)
-class RunRecord:
+class RunRecord(NamedTuple):
     """From one stop to the next."""
 
-    trip: str
-    train: str
-    in_service: bool
-    origin: str
-    destination: str
-    track_index: int  # of the first track that the run uses
-    length_m: float
-    planned_departure_s: float
-    planned_arrival_s: float
     departure_s: float
     arrival_s: float
     load_factor: float
@@ -31,6 +23,13 @@ class RunRecord:
     unplanned_stops: int
 
 
+class TripRecord(NamedTuple):
+    trip: Trip
+    train: str
+    pattern: Pattern
+    runs: list[RunRecord]  # those that have ended
+
+
 class DelayCause(NamedTuple):
     station: str
     cause: str
@@ -38,7 +37,7 @@ class DelayCause(NamedTuple):
 
 @dataclass
 class Records:
-    runs: list[RunRecord] = field(default_factory=list)
+    trips: dict[str, TripRecord] = field(default_factory=dict)  # those that have begun, by their ids
     movements: list[Movement] = field(default_factory=list)  # those that the supply has yet to settle
     under_way: dict[int, UnderWay] | None = None  # by vehicle; None unless the supply may slow the trains
     lost_s: dict[DelayCause, float] = field(default_factory=lambda: defaultdict(float))

@@ -17,7 +17,7 @@ from linesim.operations.lateness import Lateness
 from linesim.operations.line_access import LineAccess
 from linesim.operations.passengers.crowds import TrainLoad
 from linesim.operations.planning.duties import Duty, Working
-from linesim.operations.records import RunRecord
+from linesim.operations.records import RunRecord, TripRecord
 from linesim.operations.signalling.authority import authority_m
 from linesim.operations.signalling.blocks import RESUME_M, SLACK_M
 from linesim.operations.signalling.following import RunInProgress, await_authority
@@ -80,6 +80,7 @@ class TripInProgress:
         self._handover = handover
         self._lateness = Lateness(context.records, self._trip, handover.late_s)
         self._load = load if self._trip.in_service else None
+        self._record = context.records.trips[self._trip.id] = TripRecord(self._trip, train, self._pattern, runs=[])
         self.journey = context.interlocking.new_journey(train, self._pattern.route, self._pattern.train.length_m)
 
     def start(self) -> Wait:
@@ -134,8 +135,9 @@ class TripInProgress:
         self._lateness.note_arrival(stop + 1, "speed limit" if limits else "running", driving.arrival_s)
         yield from driving.until_arrival(run, strategy, departure_s + running_time_s, way_is_clear)
         self._lateness.note_arrival(stop + 1, "low voltage", driving.slowed_arrival_s)
-        self._lateness.note_held_on_run(stop + 1, self._access.take_hindrances(), self._env.now)
-        self._record_run(stop, departure_s, load_factor, driving)
+        arrival_s = self._env.now
+        self._lateness.note_held_on_run(stop + 1, self._access.take_hindrances(), arrival_s)
+        self._record_run(departure_s, arrival_s, load_factor, driving)
 
     def finish(self) -> Generator[simpy.Event, Any, Handover]:
         """Set down the passengers at the last stop, and leave the line."""
@@ -205,24 +207,7 @@ class TripInProgress:
             return self._load.take_up(self._trip, stop, self._env.now, run_m)
         return self._context.trip_plans.load_factor(self._trip)
 
-    def _record_run(self, stop: int, departure_s: float, load_factor: float, driving: RunInProgress) -> None:
-        trip, pattern = self._trip, self._pattern
-        record = RunRecord(
-            trip=trip.id,
-            train=self.journey.train,
-            in_service=trip.in_service,
-            origin=trip.stations[stop],
-            destination=trip.stations[stop + 1],
-            track_index=pattern.route.tracks[pattern.stop_indices[stop]],
-            length_m=pattern.stops_m[stop + 1] - pattern.stops_m[stop],
-            planned_departure_s=trip.departures_s[stop],
-            planned_arrival_s=trip.arrivals_s[stop + 1],
-            departure_s=departure_s,
-            arrival_s=self._env.now,
-            load_factor=load_factor,
-            traction_wheel_j=driving.traction_wheel_j,
-            braking_wheel_j=driving.braking_wheel_j,
-            checks=driving.signal_checks,
-            unplanned_stops=driving.unplanned_stops,
-        )
-        self._context.records.runs.append(record)
+    def _record_run(self, departure_s: float, arrival_s: float, load_factor: float, driving: RunInProgress) -> None:
+        traction_j, braking_j = driving.wheel_work_j()
+        checks, stops = driving.signal_checks, driving.unplanned_stops
+        self._record.runs.append(RunRecord(departure_s, arrival_s, load_factor, traction_j, braking_j, checks, stops))

@@ -4,8 +4,7 @@ All but the delays are built from one table with a row for each run, in which ea
 """
 
 import math
-from dataclasses import fields, replace
-from operator import attrgetter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,11 @@ from linesim.model.network import DOWN, Network
 from linesim.model.timetable import Timetable
 from linesim.operations.day import Day
 from linesim.operations.passengers.crowds import PassengerTotals
-from linesim.operations.records import DelayCause, RunRecord
+from linesim.operations.records import DelayCause
 from linesim.operations.regulation import ON_TIME_S
 from linesim.results.columns import Column, Columns, Groups, numbers, rows_at, texts
 from linesim.results.result import Result
+from linesim.results.service_runs import runs_table
 from linesim.results.service_stock import stock_name
 from linesim.results.service_waits import random_wait_s
 from linesim.units import KILO, KWH
@@ -27,18 +27,16 @@ from linesim.units import KILO, KWH
 class ServiceResults:
     def __init__(self, day: Day) -> None:
         self._day, self._network = day, day.scenario.network
-        trips = sorted((trip for duty in day.duties for trip in duty.trips), key=lambda trip: (trip.start_s, trip.id))
-        self._stock_names = texts(stock_name(day.scenario, trip.stock) for trip in trips)
-        rank = {trip.id: index for index, trip in enumerate(trips)}
-        records = sorted(day.records.runs, key=lambda run: rank[run.trip])
-        self._runs = runs = _runs_table(records)
+        records = sorted(day.records.trips.values(), key=lambda record: (record.trip.start_s, record.trip.id))
+        self._stock_names = texts(stock_name(day.scenario, record.trip.stock) for record in records)
+        self._runs = runs = runs_table(records)
         runs["track"] = texts(track.direction for track in self._network.tracks)[runs["track_index"]]
         # Passengers take a train on either track of their direction, so headways are counted as if on the slow one.
         slow_tracks = [self._network.track_of[track.hop].index for track in self._network.tracks]
         runs["track_index"] = np.array(slow_tracks)[runs["track_index"]]
         runs["late_s"] = runs["arrival_s"] - runs["planned_arrival_s"]
         self._service = rows_at(runs, runs["in_service"])
-        runs_per_trip = np.array([len(trip.stations) - 1 for trip in trips])
+        runs_per_trip = np.array([len(record.runs) for record in records])
         # The rows of each trip's last and first run.
         self._last: Ints = runs_per_trip.cumsum() - 1
         self._first: Ints = self._last - runs_per_trip + 1
@@ -166,14 +164,6 @@ class ServiceResults:
             "shortest_headway_at": day.capacity.overall.station,
             "signalling_headway_s": day.capacity.line.headway_s,
         }
-
-
-def _runs_table(records: list[RunRecord]) -> Columns:
-    table = {}
-    for field in fields(RunRecord):
-        dtype: Any = object if field.type is str else field.type
-        table[field.name] = np.fromiter(map(attrgetter(field.name), records), dtype, len(records))
-    return table
 
 
 def _gaps_by_track_s(times_s: Floats, track_indices: Ints) -> Floats:

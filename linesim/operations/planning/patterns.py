@@ -39,6 +39,15 @@ class Pattern:
     def stops_m(self) -> tuple[float, ...]:
         return tuple(self.route.stations_m[index] for index in self.stop_indices)
 
+    @cached_property
+    def run_lengths_m(self) -> tuple[float, ...]:
+        return tuple(end_m - start_m for start_m, end_m in pairwise(self.stops_m))
+
+    @cached_property
+    def first_tracks(self) -> tuple[int, ...]:
+        """The track on which each run leaves its stop."""
+        return tuple(self.route.tracks[index] for index in self.stop_indices[:-1])
+
     def path_of_run(self, index: int) -> Path:
         """Every station from a stop to the next."""
         return self.route.path[self.stop_indices[index] : self.stop_indices[index + 1] + 1]

@@ -67,7 +67,7 @@ class RunInProgress:
         self._plan = profile  # the latest profile that its strategy made
         self.movement: Movement = access.drive(journey, start_m, profile)
         self._first_arrival_s = self.arrival_s
-        self.slowed_arrival_s = self.arrival_s  # when it would arrive if only low voltage had delayed it
+        self.slowed_arrival_s = self._first_arrival_s  # when it would arrive if only low voltage had delayed it
         self._task: _Task
         self._is_held = False
         self._plan_again_s = math.inf
@@ -87,13 +87,10 @@ class RunInProgress:
         """When it arrives, if nothing more holds it."""
         return self.movement.start_s + self._profile.running_time_s
 
-    @property
-    def traction_wheel_j(self) -> float:
-        return self._earlier_traction_j + self._profile.traction_wheel_j
-
-    @property
-    def braking_wheel_j(self) -> float:
-        return self._earlier_braking_j + self._profile.braking_wheel_j
+    def wheel_work_j(self) -> tuple[float, float]:
+        """The traction work and the braking work of the whole run, if nothing more holds it."""
+        profile = self._profile
+        return self._earlier_traction_j + profile.traction_wheel_j, self._earlier_braking_j + profile.braking_wheel_j
 
     def until_arrival(self, run: Run, strategy: str, due_s: float, way_is_clear: bool) -> Wait:
         """Drive to the stop. `way_is_clear` says that the authority reached the stop when the train set off."""

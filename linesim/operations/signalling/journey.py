@@ -68,10 +68,9 @@ class Journey:
             return math.inf
         if not self._movements:
             return -self.length_m
-        now_s, movement = self._env.now, self._movements[-1]
+        now_s = self._env.now
         if now_s != self._tail_known_at_s:  # its follower asks several times at one moment
-            head_m, _ = movement.state_at(now_s)
-            self._tail_known_at_s, self._tail_m = now_s, head_m - self.length_m
+            self._tail_known_at_s, self._tail_m = now_s, self._movements[-1].head_m(now_s) - self.length_m
         return self._tail_m
 
     def worth_resuming_m(self, held_at_m: float) -> float:

@@ -1,7 +1,6 @@
 """One trial of an imported day. Only the trains run, with no supply, and the result says where they lose time."""
 
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 import simpy
@@ -9,6 +8,7 @@ import simpy
 from linesim.driving.runs import Runs
 from linesim.model.network import Path
 from linesim.model.scenario import Scenario
+from linesim.model.timetable import Trip
 from linesim.operations.day import Day
 from linesim.operations.planning.patterns import Plans
 from linesim.operations.records import RunRecord
@@ -52,31 +52,30 @@ def trial_of(scenario: Scenario, runs: Runs) -> Trial:
     env = simpy.Environment(initial_time=day.start_s)
     day.start(env)
     env.run()
-    runs_of: dict[str, list[RunRecord]] = defaultdict(list)
-    for run in day.records.runs:
-        runs_of[run.trip].append(run)
     trial = Trial({}, [])
     for trip in scenario.timetable:
-        made = runs_of[trip.id]
+        made = day.records.trips[trip.id].runs if trip.id in day.records.trips else []
         delays_s = [
-            max(run.arrival_s - run.planned_arrival_s, run.departure_s - run.planned_departure_s) for run in made
+            max(run.arrival_s - trip.arrivals_s[stop + 1], run.departure_s - trip.departures_s[stop])
+            for stop, run in enumerate(made)
         ]
         late_s = trial.late_s[trip.id] = max(delays_s) if len(made) == len(trip.stations) - 1 else math.inf
         if late_s > ON_TIME_S:
-            trial.losses.extend(_losses(scenario, made, late_s))
+            trial.losses.extend(_losses(scenario, trip, made, late_s))
     return trial
 
 
-def _losses(scenario: Scenario, made: list[RunRecord], trip_late_s: float) -> list[Loss]:
+def _losses(scenario: Scenario, trip: Trip, made: list[RunRecord], trip_late_s: float) -> list[Loss]:
     losses = []
     arrived_late_s = 0.0
-    for run in made:
-        left_late_s = run.departure_s - run.planned_departure_s
+    for stop, run in enumerate(made):
+        origin, destination = trip.stations[stop], trip.stations[stop + 1]
+        left_late_s = run.departure_s - trip.departures_s[stop]
         if left_late_s > arrived_late_s + LEAST_LOSS_S:
-            way_out = scenario.network.first_hop(run.origin, run.destination)
-            losses.append(Loss(run.trip, way_out, run.origin if run is made[0] else None, trip_late_s))
-        arrived_late_s = max(run.arrival_s - run.planned_arrival_s, 0.0)
+            way_out = scenario.network.first_hop(origin, destination)
+            losses.append(Loss(trip.id, way_out, origin if run is made[0] else None, trip_late_s))
+        arrived_late_s = max(run.arrival_s - trip.arrivals_s[stop + 1], 0.0)
         if arrived_late_s > left_late_s + LEAST_LOSS_S:
-            path = scenario.network.path(run.origin, run.destination)
-            losses.append(Loss(run.trip, path, run.destination if run is made[-1] else None, trip_late_s))
+            path = scenario.network.path(origin, destination)
+            losses.append(Loss(trip.id, path, destination if run is made[-1] else None, trip_late_s))
     return losses
