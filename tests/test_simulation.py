@@ -92,3 +92,9 @@ def test_a_strategy_can_be_set_for_a_stretch_and_for_a_period():
 
 def test_the_public_names_all_exist():
     assert all(getattr(linesim, name) for name in linesim.__all__)
+
+
+def test_the_peak_hour_is_the_first_of_two_equal_ones(weekday):
+    by_hour_kwh = weekday.tables["hours"].set_index("start_s")["grid_import_kwh"]
+    assert by_hour_kwh[7 * 3600] == pytest.approx(by_hour_kwh[17 * 3600], rel=1e-9)
+    assert weekday.summary["voltage_v"]["mean_useful_hour_s"] == 7 * 3600

@@ -5,7 +5,8 @@ When it may go on, the rest of the run is planned again from its position and sp
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,9 @@ class Braking:
 
     def __init__(self, run: Run, profile: Profile, stop_m: float) -> None:
         self._run = run
-        self._curve_m, self._curve_mps = _trace_braking(
-            run.dynamics, run.outline, profile.position_m, profile.speed_mps, float(stop_m)
+        # numba takes plain tuples several times faster than named ones, and a jammed day brakes very often.
+        self._curve_m, self._curve_mps = _braking_curve(
+            tuple(run.dynamics), tuple(run.outline), profile.position_m, profile.speed_mps, float(stop_m)
         )
         self.start_s = profile.time_at(self._curve_m.item(0))  # on the profile's clock
         self.start_speed_mps = self._curve_mps.item(0)
@@ -44,9 +46,9 @@ class Braking:
 class Replanner:
     """Remembers brakings and resumed runs. In a regular timetable, train after train meets exactly the same case."""
 
-    def __init__(self) -> None:
+    def __init__(self, driving: Driving) -> None:
         self.braking = lru_cache(MOST_REMEMBERED)(Braking)
-        self.resumed = lru_cache(MOST_REMEMBERED)(resumed)
+        self.resumed = lru_cache(MOST_REMEMBERED)(partial(resumed, driving=driving))
 
 
 def resumed(
@@ -64,13 +66,14 @@ def resumed(
 
 
 @kernel
-def _trace_braking(
-    dynamics: Dynamics, outline: Course, profile_m: Floats, profile_mps: Floats, stop_m: float
+def _braking_curve(
+    dynamics_fields: Any, outline_fields: Any, profile_m: Floats, profile_mps: Floats, stop_m: float
 ) -> tuple[Floats, Floats]:
     """Positions and speeds of full braking, traced backwards from `stop_m` until it meets the profile.
 
     Within a step, the kinetic energies v²/2 of the curve and of the profile are straight lines against position.
     """
+    dynamics, outline = Dynamics(*dynamics_fields), Course(*outline_fields)
     size = len(profile_m) + MOST_EXTRA_POINTS
     points_m, speeds_mps = np.empty(size), np.empty(size)
     first = size - 1  # the arrays are filled from their ends

@@ -1,6 +1,6 @@
 """What all of a day's vehicles share: the clock, the plans, the signalling, the passengers and the records."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import simpy
 
@@ -30,7 +30,7 @@ class DayContext:
     crowds: Crowds | None  # None on a day with no demand table
     records: Records
     parking: Parking
-    replanner: Replanner = field(default_factory=Replanner)
+    replanner: Replanner
 
     def until(self, time_s: float) -> tuple[simpy.Event, ...]:
         """The events to `yield from` to wait until a time. There are none if that time has come."""

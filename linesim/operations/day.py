@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import simpy
 
+from linesim.driving.replan import Replanner
 from linesim.errors import InputError
 from linesim.model.timetable import Trip
 from linesim.operations.context import DayContext
@@ -62,6 +63,7 @@ class Day:
             dwells=Dwells(scenario),
             crowds=self.crowds,
             records=self.records,
+            replanner=Replanner(scenario.driving),
             parking=Parking(env, self.records, [trip for duty in self.duties for trip in duty.trips]),
         )
         self._vehicles = [Vehicle(context, index, duty) for index, duty in enumerate(self.duties)]

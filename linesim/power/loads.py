@@ -6,7 +6,7 @@ traction and regeneration do not depend on the step.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 from linesim.arrays import Flags, Floats, Ints
 from linesim.driving.movement import Movement, Route
 from linesim.driving.profile import Profile
-from linesim.kernel import kernel
+from linesim.kernel import long_kernel
 from linesim.power.current_limit import full_power_w
 from linesim.power.inlining import inlined
 from linesim.power.intervals import Interval, intervals_of
@@ -91,6 +91,13 @@ def sample_loads(
 
     A parked train that draws nothing is not fed.
     """
+    return load_sampler(movements, columns, start_s, step_s, steps)()
+
+
+def load_sampler(
+    movements: Sequence[Movement], columns: dict[int, int], start_s: float, step_s: float, steps: int
+) -> Callable[[], Loads]:
+    """Prepare `sample_loads`, and give the compiled part of it as a call that another thread can make."""
     movements = [movement for movement in movements if not movement.is_stabled or movement.train.stabled_w]
     trains = {id(movement.train): movement.train for movement in movements}  # hashing a train is slow
     full_powers_w = {key: full_power_w(stock) for key, stock in trains.items()}
@@ -120,8 +127,13 @@ def sample_loads(
     )
     shape = (steps, len(columns))
     loads = Loads._make(np.zeros((len(Loads._fields), *shape)))._replace(track=np.full(shape, NOT_FED))
-    _sample(movement_records, intervals_of(profiles), _tracks_of(routes), float(step_s), loads)
-    return loads
+    intervals, tracks = intervals_of(profiles), _tracks_of(routes)
+
+    def sampled() -> Loads:
+        _sample(movement_records, intervals, tracks, float(step_s), loads)
+        return loads
+
+    return sampled
 
 
 def auxiliary_w(movement: Movement) -> float:
@@ -156,7 +168,7 @@ def _tracks_of(routes: list[Route]) -> Sequence[_RouteTrack]:
     )
 
 
-@kernel
+@long_kernel
 def _sample(
     movements: Sequence[_MovementRecord],
     intervals: Sequence[Interval],

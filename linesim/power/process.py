@@ -3,16 +3,12 @@
 The trains do not wait for the supply. They only record their movements. The supply sleeps for a window of many steps,
 and then settles all the movements of that window in one compiled call, which is much faster than step by step.
 On a day with too little supply, the package `coupling` slows the trains before their movements come here.
-
-The compiled call can run in a second thread, while the trains go on through the next window. Windows are still solved
-and booked in their order, so the results are the same.
 """
 
 import math
-from collections import deque
-from collections.abc import Generator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import simpy
@@ -21,7 +17,8 @@ from linesim.driving.movement import Movement
 from linesim.model.scenario import Scenario
 from linesim.power.feeder import Feeder, Window
 from linesim.power.ledger import Ledger
-from linesim.power.loads import sample_loads
+from linesim.power.loads import load_sampler
+from linesim.power.pipeline import Pipeline
 from linesim.power.readings import Readings
 from linesim.power.recording import Recorder
 from linesim.power.stabling import night_movements
@@ -31,20 +28,12 @@ from linesim.units import MINUTE_S
 
 WINDOW_STEPS = 1800
 LONGEST_WINDOW_MINUTES = 60
-MOST_WINDOWS_UNBOOKED = 1  # how far the trains may run ahead of the second thread
-
-
-class _Unbooked(NamedTuple):
-    """A window that the second thread has been given."""
-
-    solution: Future[Window]
-    movements: list[Movement]
 
 
 class SupplyProcess:
     """With `stops_when_short`, it ends once a window has left energy unserved, and sets `short_from_s` to its start.
 
-    `second_thread` is a pool of one thread. Without it, each window is booked as soon as it ends.
+    `second_thread` is for the `Pipeline`. Without it, each window is booked as soon as it ends.
     """
 
     def __init__(
@@ -57,8 +46,7 @@ class SupplyProcess:
         replay: bool = False,
         second_thread: ThreadPoolExecutor | None = None,
     ) -> None:
-        self._second_thread = second_thread
-        self._unbooked: deque[_Unbooked] = deque()
+        self._pipeline = Pipeline(second_thread)
         self._stops_when_short = stops_when_short
         self.short_from_s: float | None = None
         self._step_s = scenario.supply.step_s
@@ -89,7 +77,7 @@ class SupplyProcess:
         if finished.triggered:
             self._finish(start_s, movements)
         else:
-            self._book_all_but(0)
+            self._pipeline.finish()
 
     def _finish(self, start_s: float, movements: list[Movement]) -> None:
         """Settle the last trains' windows, and the night if any train is stabled. Then close the ledger."""
@@ -101,12 +89,12 @@ class SupplyProcess:
             end_s = min(start_s + self._window_s, day_end_s)
             self._advance(start_s, end_s, movements)
             start_s = end_s
-        self._book_all_but(0)
+        self._pipeline.finish()
         self.ledger.close()
 
     def _advance(self, start_s: float, end_s: float, movements: list[Movement]) -> None:
-        """Settle one window, and drop the movements that have ended."""
-        self._settle(start_s, end_s, movements)
+        """Start to settle one window, and drop the movements that have ended."""
+        self._pipeline.start(self._settle(start_s, end_s, movements.copy()))
         self._note_last(movements)
         for movement in movements:
             if movement.end_s <= end_s:
@@ -117,22 +105,14 @@ class SupplyProcess:
         """Each vehicle's movements are listed in the order of time."""
         self._last_movements.update((movement.vehicle, movement) for movement in movements)
 
-    def _settle(self, start_s: float, end_s: float, movements: list[Movement]) -> None:
+    def _settle(self, start_s: float, end_s: float, movements: list[Movement]) -> Iterator[bool]:
         vehicles = sorted({movement.vehicle for movement in movements})
         columns = {vehicle: column for column, vehicle in enumerate(vehicles)}
-        loads = sample_loads(movements, columns, start_s, self._step_s, round((end_s - start_s) / self._step_s))
+        steps = round((end_s - start_s) / self._step_s)
+        loads = yield from self._pipeline.handed_over(load_sampler(movements, columns, start_s, self._step_s, steps))
         posed = self.feeder.pose(start_s, np.array(vehicles, dtype=np.int64), loads)
-        # The first window may have to compile the solver, and Ctrl-C stops only the main thread.
-        if self._second_thread is None or start_s == self.start_s:
-            self._book(posed.solved(), movements)
-        else:
-            self._unbooked.append(_Unbooked(self._second_thread.submit(posed.solved), movements.copy()))
-            self._book_all_but(MOST_WINDOWS_UNBOOKED)
-
-    def _book_all_but(self, latest_windows: int) -> None:
-        while len(self._unbooked) > latest_windows:
-            solution, movements = self._unbooked.popleft()
-            self._book(solution.result(), movements)
+        window = yield from self._pipeline.handed_over(posed.solved)
+        self._book(window, movements)
 
     def _book(self, window: Window, movements: list[Movement]) -> None:
         """Enter a solved window in the ledger and the readings."""

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import linesim
 from linesim import InputError, folders
 from tests.inputs.scenario.test_scenarios import TRACK
 from tests.support import write_line
@@ -197,3 +198,16 @@ def test_each_commands_help_has_an_example_and_json(cli, command):
     text = cli(*command.split(), "--help").out
     assert f"  linesim {command}" in text
     assert "--json" in text
+
+
+def test_a_run_with_no_report_needs_no_pandas_and_writes_what_python_saves(tmp_path):
+    code = (
+        "import sys, linesim.cli\n"
+        "try: linesim.cli.invoke(['run', 'disrupted', '--no-report', '--out', 'command'])\n"
+        "finally: print(sorted({'pandas', 'matplotlib'} & sys.modules.keys()))"
+    )
+    printed = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert printed.stdout.endswith("[]\n")
+    linesim.save(linesim.simulate(linesim.load("disrupted")), tmp_path / "python", report=False)
+    assert "stops.csv" in contents(tmp_path / "command")
+    assert contents(tmp_path / "command") == contents(tmp_path / "python")

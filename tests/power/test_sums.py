@@ -73,12 +73,12 @@ def test_a_store_that_feeds_an_inverter_stops_with_the_service(tmp_path):
 
 @pytest.mark.parametrize(("field", "blamed"), [("traction_w", "the traction"), ("auxiliary_w", "the auxiliaries")])
 def test_loads_that_are_not_what_the_trains_asked_for_are_an_error(tmp_path, monkeypatch, field, blamed):
-    sample = process.sample_loads
+    sampler = process.load_sampler
 
     def losing_some(*arguments):
-        loads = sample(*arguments)
-        return loads._replace(**{field: 0.999 * getattr(loads, field)})
+        loads = sampler(*arguments)()
+        return lambda: loads._replace(**{field: 0.999 * getattr(loads, field)})
 
-    monkeypatch.setattr(process, "sample_loads", losing_some)
+    monkeypatch.setattr(process, "load_sampler", losing_some)
     with pytest.raises(linesim.SimulationError, match=blamed):
         simulated(tmp_path)

@@ -189,7 +189,7 @@ class RunInProgress:
         now_s = self._context.env.now
         position_m, speed_mps = self._profile.state_at(now_s - self.movement.start_s)
         context, time_left_s = self._context, max(due_s - now_s, 0.0)  # all late trains go on alike
-        return context.replanner.resumed(run, position_m, speed_mps, time_left_s, strategy, context.scenario.driving)
+        return context.replanner.resumed(run, position_m, speed_mps, time_left_s, strategy)
 
     def _change_for_low_voltage(self, profile: Profile) -> None:
         """Change the profile, and put any change in the train's lateness down to low voltage."""
