@@ -105,8 +105,9 @@ def _calls_by_track(scenario: Scenario) -> list[list[Call]]:
 
 def _shortened_s(planned_s: float, late_s: float) -> float:
     """A running time that makes up a delay, in whole steps."""
-    steps = math.ceil((late_s - ON_TIME_S) / REPLAN_STEP_S)
-    return planned_s - REPLAN_STEP_S * max(steps, 0)
+    if late_s <= ON_TIME_S:
+        return planned_s
+    return planned_s - REPLAN_STEP_S * math.ceil((late_s - ON_TIME_S) / REPLAN_STEP_S)
 
 
 REGULATIONS: dict[str, type[Regulation]] = {"none": Regulation, "timetable": KeepTimetable, "headway": EvenHeadways}

@@ -118,10 +118,11 @@ class TripInProgress:
         way_is_clear = clear_to_m >= end_m - SLACK_M
         if clear_to_m < min(start_m + RESUME_M, end_m) - SLACK_M:
             yield from await_authority(self._access, self.journey, min(self.journey.worth_resuming_m(start_m), end_m))
-        self._lateness.note_held_at_stop(stop, self._access.take_hindrances(), self._env.now)
-        if self._load is not None and self._env.now > self._load.boarded_s + 1e-6:  # more have come while it was held
-            yield from context.until(self._after_boarding_s(stop, self._env.now))
         departure_s = self._env.now
+        self._lateness.note_held_at_stop(stop, self._access.take_hindrances(), departure_s)
+        if self._load is not None and departure_s > self._load.boarded_s + 1e-6:  # more have come while it was held
+            yield from context.until(self._after_boarding_s(stop, departure_s))
+            departure_s = self._env.now
 
         trip_plans, came_along = context.trip_plans, self._handover.came_along
         load_factor = self._load_on_leaving(stop, end_m - start_m)

@@ -200,13 +200,14 @@ def test_each_commands_help_has_an_example_and_json(cli, command):
     assert "--json" in text
 
 
-def test_a_run_with_no_report_needs_no_pandas_and_writes_what_python_saves(tmp_path):
+def test_a_run_with_no_report_needs_no_pandas_and_writes_what_python_saves(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     code = (
         "import sys, linesim.cli\n"
         "try: linesim.cli.invoke(['run', 'disrupted', '--no-report', '--out', 'command'])\n"
         "finally: print(sorted({'pandas', 'matplotlib'} & sys.modules.keys()))"
     )
-    printed = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert printed.stdout.endswith("[]\n")
     linesim.save(linesim.simulate(linesim.load("disrupted")), tmp_path / "python", report=False)
     assert "stops.csv" in contents(tmp_path / "command")

@@ -3,6 +3,7 @@
 A long table repeats its texts, so a text with no fault and no warning is read only once in each column.
 """
 
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from linesim.errors import InputError
@@ -39,11 +40,11 @@ def _given_columns(
     for column in columns:
         if column.kind != "text":
             position = header.positions[column.name]
-            cells[column] = [cell_at(row.cells, position) for row in body]
+            cells[column] = [row.cells[position] if position < len(row.cells) else "" for row in body]
     marks = decimal_marks({column.name: cells[column] for column in cells if column.is_numeric}, grid.delimiter)
     times = [cell for column in cells if column.kind == "time" for cell in cells[column]]
     plain_s = plain_times_s(times)
-    style = time_style(cell for cell in times if cell not in plain_s)
+    style = time_style(filterfalse(plain_s.__contains__, times))
 
     given = []
     for column in columns:

@@ -11,6 +11,8 @@ import re
 from collections.abc import Iterable
 from enum import Enum
 
+import numpy as np
+
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.cells import Cell, NumberWithUnit, as_text, unreadable
@@ -18,7 +20,7 @@ from linesim.inputs.limits import LIMITS
 from linesim.units import DAY_S, HOUR_S, MINUTE_S, clock
 
 PLAIN_TIME = re.compile(r"[0-3]\d:[0-5]\d:[0-5]\d", re.ASCII)
-TWO_DIGITS = {f"{number:02}": number for number in range(60)}  # looking one up is quicker than `int`
+PLACE_VALUES_S = np.array([10 * HOUR_S, HOUR_S, 0, 10 * MINUTE_S, MINUTE_S, 0, 10, 1], dtype=float)  # in HH:MM:SS
 HALF_OF_DAY = r"\s*(?P<half>[ap]\.?\s?m\.?|sa|ch)?"
 CLOCK_TIME = re.compile(
     r"(?P<hour>\d{1,3})(?:\s*[:：hg]\s*(?:(?P<minute>\d\d)(?:\s*[:：m]\s*(?P<second>\d\d(?:[.,]\d+)?)s?)?)?)?"
@@ -68,11 +70,9 @@ def as_time_s(cell: Cell, style: TimeStyle | None = None) -> float:
 
 def plain_times_s(cells: Iterable[Cell]) -> dict[Cell, float]:
     """The time of each text in the form HH:MM:SS, which has one meaning and needs no warning. Long tables are so."""
-    return {
-        cell: float(TWO_DIGITS[cell[:2]] * HOUR_S + TWO_DIGITS[cell[3:5]] * MINUTE_S + TWO_DIGITS[cell[6:]])
-        for cell in set(cells)
-        if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)
-    }
+    plain = [cell for cell in set(cells) if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)]
+    digits = np.frombuffer("".join(plain).encode(), np.uint8).reshape(-1, len(PLACE_VALUES_S)) - ord("0")
+    return dict(zip(plain, (digits @ PLACE_VALUES_S).tolist(), strict=True))
 
 
 def is_clear_time(cell: Cell) -> bool:

@@ -11,7 +11,7 @@ finds its braking point again, so the authority holds on every profile.
 
 import math
 from collections.abc import Generator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import simpy
 
@@ -45,14 +45,6 @@ def await_authority(access: LineAccess, journey: Journey, wanted_m: float) -> Wa
             return
 
 
-class _Task(NamedTuple):
-    """What a train needs to plan its run again."""
-
-    run: Run
-    strategy: str
-    due_s: float
-
-
 class RunInProgress:
     """A train on its way from the stop at `start_m` to the next. It sets off when this is made."""
 
@@ -68,7 +60,10 @@ class RunInProgress:
         self.movement: Movement = access.drive(journey, start_m, profile)
         self._first_arrival_s = self.arrival_s
         self.slowed_arrival_s = self._first_arrival_s  # when it would arrive if only low voltage had delayed it
-        self._task: _Task
+        # What it needs to plan its run again. `until_arrival` sets these.
+        self._run: Run
+        self._strategy: str
+        self._due_s: float
         self._is_held = False
         self._plan_again_s = math.inf
         self._limited: simpy.Event | None = None  # fires when the supply changes its profile
@@ -95,7 +90,7 @@ class RunInProgress:
     def until_arrival(self, run: Run, strategy: str, due_s: float, way_is_clear: bool) -> Wait:
         """Drive to the stop. `way_is_clear` says that the authority reached the stop when the train set off."""
         context, under_way = self._context, self._context.records.under_way
-        self._task = _Task(run, strategy, due_s)
+        self._run, self._strategy, self._due_s = run, strategy, due_s
         if under_way is None:
             if not way_is_clear:
                 yield from self._keep_within_authority()
@@ -119,7 +114,7 @@ class RunInProgress:
         """Hold its motors to these limits from now."""
         if self._is_held:
             return
-        run, strategy, due_s = self._task
+        run, strategy, due_s = self._run, self._strategy, self._due_s
         now_s = self._context.env.now
         position_m, speed_mps = self._profile.state_at(now_s - self.movement.start_s)
         profile = limited_profile(run, position_m, speed_mps, now_s, limits)
@@ -134,7 +129,7 @@ class RunInProgress:
 
     def _keep_within_authority(self) -> Wait:
         """Brake whenever the authority runs out, until the authority reaches the next stop."""
-        context, journey, run = self._context, self._journey, self._task.run
+        context, journey, run = self._context, self._journey, self._run
         stop_m = self._start_m + run.alignment.length_m
         end_m = authority_m(journey)
         while end_m < stop_m - SLACK_M:
@@ -185,7 +180,7 @@ class RunInProgress:
         self._change_to(self._plan)
 
     def _planned_again(self) -> Profile:
-        run, strategy, due_s = self._task
+        run, strategy, due_s = self._run, self._strategy, self._due_s
         now_s = self._context.env.now
         position_m, speed_mps = self._profile.state_at(now_s - self.movement.start_s)
         context, time_left_s = self._context, max(due_s - now_s, 0.0)  # all late trains go on alike

@@ -1,12 +1,14 @@
 """A train's position against time. The separation between trains is measured on it, apart from the signalling."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from linesim.arrays import Floats
 from linesim.driving.movement import Movement
+from linesim.driving.profile import Profile
 from linesim.kernel import kernel
 
 TIME_ROUNDING_S = 1e-6
@@ -29,22 +31,32 @@ def trajectory_of(movements: list[Movement]) -> Trajectory:
     runs = [(movement, movement.profile) for movement in movements if movement.profile is not None]
     if not runs:
         return Trajectory(np.zeros(1), np.zeros(1))
-    time_s = np.concatenate([profile.time_s for _, profile in runs])
-    head_m = np.concatenate([profile.position_m for _, profile in runs])
+    own = _end_to_end(tuple(profile for _, profile in runs))
     legs = np.array([(len(profile.time_s), run.start_s, run.end_s, run.origin_m) for run, profile in runs], LEG)
-    kept = _join(legs, time_s, head_m)
+    time_s, head_m = np.empty(len(own.time_s)), np.empty(len(own.time_s))
+    kept = _place_legs(legs, own.time_s, own.head_m, time_s, head_m)
     return Trajectory(time_s[:kept], head_m[:kept])
 
 
+@lru_cache(maxsize=8)
+def _end_to_end(profiles: tuple[Profile, ...]) -> Trajectory:
+    """Each profile keeps its own times and positions. Trip after trip drives the same profiles."""
+    return Trajectory(
+        np.concatenate([profile.time_s for profile in profiles]),
+        np.concatenate([profile.position_m for profile in profiles]),
+    )
+
+
 @kernel
-def _join(legs: Any, time_s: Floats, head_m: Floats) -> int:
-    """Turn the legs' own times and positions into those of the journey, in place. Returns how many points are kept."""
+def _place_legs(legs: Any, own_s: Floats, own_m: Floats, time_s: Floats, head_m: Floats) -> int:
+    """Fill in the journey's times and positions from the legs' own. Returns how many points were reached."""
     first = kept = 0
     for leg in legs:
+        start_s, end_s, origin_m = leg.start_s, leg.end_s + TIME_ROUNDING_S, leg.origin_m
         for point in range(first, first + leg.points):
-            if time_s[point] + leg.start_s > leg.end_s + TIME_ROUNDING_S:
+            if own_s[point] + start_s > end_s:
                 break
-            time_s[kept], head_m[kept] = time_s[point] + leg.start_s, head_m[point] + leg.origin_m
+            time_s[kept], head_m[kept] = own_s[point] + start_s, own_m[point] + origin_m
             kept += 1
         first += leg.points
     return kept
@@ -63,6 +75,8 @@ def least_gap_m(behind: Trajectory, ahead: Trajectory, from_m: float, ahead_unti
         while before < last and ahead.time_s[before + 1] <= time_s:
             before += 1
         ahead_m = ahead.head_m[before]
+        if ahead_m - head_m >= least_m:  # the train ahead has only gone further since that point
+            continue
         if before < last and time_s > ahead.time_s[before]:
             share = (time_s - ahead.time_s[before]) / (ahead.time_s[before + 1] - ahead.time_s[before])
             ahead_m += share * (ahead.head_m[before + 1] - ahead_m)
