@@ -21,26 +21,36 @@ from linesim.model.scenario import Driving
 
 WORTH_SAVING_S = 1.0  # with less spare time than this, a held train goes on flat-out
 MOST_EXTRA_POINTS = 400  # that a braking curve has between the points of the profile
-MOST_REMEMBERED = 4096
+MOST_REMEMBERED = 1024
+NO_POINTS = np.empty(0)
 
 
 class Braking:
-    """The latest full braking that leaves a profile and stops at `stop_m`. Most are never used."""
+    """The latest full braking that leaves a profile and stops at `stop_m`.
+
+    Most are never used, because the train ahead moves on in time. So at first only the start is kept. The points of
+    the curve are traced again for a train that really brakes.
+    """
+
+    __slots__ = ("_leaves", "_point_count", "_profile", "_run", "_stop_m", "start_s", "start_speed_mps")
 
     def __init__(self, run: Run, profile: Profile, stop_m: float) -> None:
-        self._run = run
-        # numba takes plain tuples several times faster than named ones, and a jammed day brakes very often.
-        self._curve_m, self._curve_mps = _braking_curve(
-            tuple(run.dynamics), tuple(run.outline), profile.position_m, profile.speed_mps, float(stop_m)
-        )
-        self.start_s = profile.time_at(self._curve_m.item(0))  # on the profile's clock
-        self.start_speed_mps = self._curve_mps.item(0)
+        self._run, self._leaves, self._stop_m = run, profile, float(stop_m)
+        self._point_count, start_m, self.start_speed_mps = self._trace(NO_POINTS, NO_POINTS)
+        self.start_s = profile.time_at(start_m)  # on the profile's clock
         self._profile: Profile | None = None
 
     def profile(self) -> Profile:
         if self._profile is None:
-            self._profile = profile_of(self._run.train, self._run.outline, self._curve_m, self._curve_mps)
+            curve_m, curve_mps = np.empty(self._point_count), np.empty(self._point_count)
+            self._trace(curve_m, curve_mps)
+            self._profile = profile_of(self._run.train, self._run.outline, curve_m, curve_mps)
         return self._profile
+
+    def _trace(self, curve_m: Floats, curve_mps: Floats) -> tuple[int, float, float]:
+        # numba takes plain tuples several times faster than named ones.
+        dynamics, outline, leaves = tuple(self._run.dynamics), tuple(self._run.outline), self._leaves
+        return _trace_braking(dynamics, outline, leaves.position_m, leaves.speed_mps, self._stop_m, curve_m, curve_mps)
 
 
 class Replanner:
@@ -66,20 +76,27 @@ def resumed(
 
 
 @kernel
-def _braking_curve(
-    dynamics_fields: Any, outline_fields: Any, profile_m: Floats, profile_mps: Floats, stop_m: float
-) -> tuple[Floats, Floats]:
-    """Positions and speeds of full braking, traced backwards from `stop_m` until it meets the profile.
+def _trace_braking(
+    dynamics_fields: Any,
+    outline_fields: Any,
+    profile_m: Floats,
+    profile_mps: Floats,
+    stop_m: float,
+    curve_m: Floats,
+    curve_mps: Floats,
+) -> tuple[int, float, float]:
+    """Trace full braking backwards from `stop_m`, until it meets the profile.
 
-    Within a step, the kinetic energies v²/2 of the curve and of the profile are straight lines against position.
+    Returns the number of its points, and the position and speed at its start. The curve's arrays are filled from their
+    ends, as far as they have room. Within a step, the kinetic energies v²/2 of the curve and of the profile are
+    straight lines against position.
     """
     dynamics, outline = Dynamics(*dynamics_fields), Course(*outline_fields)
-    size = len(profile_m) + MOST_EXTRA_POINTS
-    points_m, speeds_mps = np.empty(size), np.empty(size)
-    first = size - 1  # the arrays are filled from their ends
     i, stretch = len(profile_m) - 2, len(outline.grade_mps2) - 1  # the intervals of the profile and of the outline
-    here_m, kinetic, extra_points = stop_m, 0.0, 0
-    points_m[first], speeds_mps[first] = stop_m, 0.0
+    here_m, speed_mps, kinetic = stop_m, 0.0, 0.0
+    points, extra_points = 1, 0
+    if points <= len(curve_m):
+        curve_m[-points], curve_mps[-points] = here_m, speed_mps
     while here_m > profile_m[0]:
         while profile_m[i] >= here_m:
             i -= 1
@@ -87,7 +104,7 @@ def _braking_curve(
             stretch -= 1
 
         # Step back to the profile's previous point, or by about one second if that point is much further.
-        speed_mps, back_to_m = speeds_mps[first], profile_m[i]
+        back_to_m = profile_m[i]
         one_second_m = speed_mps + 0.5
         if here_m - back_to_m > 1.5 * one_second_m and extra_points < MOST_EXTRA_POINTS - 2:
             back_to_m = here_m - one_second_m
@@ -108,9 +125,10 @@ def _braking_curve(
         else:
             kinetic += braking_mps2 * (back_to_m - here_m)
 
-        here_m = back_to_m
-        first -= 1
-        points_m[first], speeds_mps[first] = here_m, math.sqrt(2 * max(kinetic, 0.0))
+        here_m, speed_mps = back_to_m, math.sqrt(2 * max(kinetic, 0.0))
+        points += 1
+        if points <= len(curve_m):
+            curve_m[-points], curve_mps[-points] = here_m, speed_mps
         if meets:
             break
-    return points_m[first:].copy(), speeds_mps[first:].copy()
+    return points, here_m, speed_mps
