@@ -103,12 +103,19 @@ def main() -> None:
     # Searching the libraries' objects for garbage, as they load and at exit, would add half a second.
     gc.set_threshold(100_000, 20, 20)
     if sys.argv[1:2] == ["run"]:
-        gc.disable()  # one day leaves too little garbage to be worth any search
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are small, and the supply needs the core
+        _tune_for_one_day()
     try:
         invoke(sys.argv[1:])
     finally:
         gc.freeze()
+        gc.enable()
+
+
+def _tune_for_one_day() -> None:
+    gc.disable()  # one day leaves too little garbage to be worth any search
+    # The supply's thread needs the second core, and should not wait long to start its next call.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.setswitchinterval(0.001)
 
 
 def invoke(arguments: list[str]) -> None:

@@ -1,5 +1,7 @@
 """The energy that the trains' movements call for. It is found from the work of their profiles, without any steps."""
 
+from collections.abc import Iterable
+
 from linesim.arrays import Floats
 from linesim.driving.movement import Movement
 from linesim.kernel import kernel
@@ -10,21 +12,22 @@ class Asked:
     def __init__(self) -> None:
         self.auxiliary_j = self.least_traction_j = self.most_traction_j = self.most_regenerated_j = 0.0
 
-    def add(self, movement: Movement) -> None:
-        """Add a movement that has ended. If it ended within an interval, that interval's ends bound its work."""
-        profile, duration_s = movement.profile, movement.end_s - movement.start_s
-        self.auxiliary_j += auxiliary_w(movement) * duration_s
-        if profile is None:
-            return
-        least_traction_j = most_traction_j = profile.traction_wheel_j
-        most_braking_j = profile.braking_wheel_j
-        if duration_s < profile.running_time_s:
-            bounds_j = _work_bounds_j(profile.position_m, profile.time_s, profile.force_n, float(duration_s))
-            least_traction_j, most_traction_j, most_braking_j = bounds_j
-        train = profile.train
-        self.least_traction_j += least_traction_j / train.traction_efficiency
-        self.most_traction_j += most_traction_j / train.traction_efficiency
-        self.most_regenerated_j += most_braking_j * train.braking_efficiency
+    def add(self, ended: Iterable[Movement]) -> None:
+        """Add movements that have ended. If one ended within an interval, that interval's ends bound its work."""
+        for movement in ended:
+            profile, duration_s = movement.profile, movement.end_s - movement.start_s
+            self.auxiliary_j += auxiliary_w(movement) * duration_s
+            if profile is None:
+                continue
+            least_traction_j = most_traction_j = profile.traction_wheel_j
+            most_braking_j = profile.braking_wheel_j
+            if duration_s < profile.running_time_s:
+                bounds_j = _work_bounds_j(profile.position_m, profile.time_s, profile.force_n, float(duration_s))
+                least_traction_j, most_traction_j, most_braking_j = bounds_j
+            train = profile.train
+            self.least_traction_j += least_traction_j / train.traction_efficiency
+            self.most_traction_j += most_traction_j / train.traction_efficiency
+            self.most_regenerated_j += most_braking_j * train.braking_efficiency
 
 
 @kernel

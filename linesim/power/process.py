@@ -96,14 +96,12 @@ class SupplyProcess:
         """Start to settle one window, and drop the movements that have ended."""
         self._pipeline.start(self._settle(start_s, end_s, movements.copy()))
         self._note_last(movements)
-        for movement in movements:
-            if movement.end_s <= end_s:
-                self.ledger.asked.add(movement)
+        self.ledger.asked.add(movement for movement in movements if movement.end_s <= end_s)
         movements[:] = [movement for movement in movements if movement.end_s > end_s]
 
     def _note_last(self, movements: list[Movement]) -> None:
         """Each vehicle's movements are listed in the order of time."""
-        self._last_movements.update((movement.vehicle, movement) for movement in movements)
+        self._last_movements |= {movement.vehicle: movement for movement in movements}
 
     def _settle(self, start_s: float, end_s: float, movements: list[Movement]) -> Iterator[bool]:
         vehicles = sorted({movement.vehicle for movement in movements})

@@ -78,7 +78,8 @@ def cleaned(cell: Cell) -> Cell:
 
 def needs_only_stripping(text: str) -> bool:
     """Whether `cleaned` would only remove the outer blanks from each cell that is cut out of this text."""
-    return unicodedata.is_normalized("NFC", text) and "\u00a0" not in text and not GUARDED_FORMULA.search(text)
+    has_guard = "'" in text and GUARDED_FORMULA.search(text)
+    return not has_guard and "\u00a0" not in text and unicodedata.is_normalized("NFC", text)
 
 
 def cleaned_row(cells: Iterable[Cell]) -> list[Cell]:

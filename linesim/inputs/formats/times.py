@@ -70,7 +70,7 @@ def as_time_s(cell: Cell, style: TimeStyle | None = None) -> float:
 
 def plain_times_s(cells: Iterable[Cell]) -> dict[Cell, float]:
     """The time of each text in the form HH:MM:SS, which has one meaning and needs no warning. Long tables are so."""
-    plain = [cell for cell in set(cells) if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)]
+    plain = [cell for cell in cells if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)]
     digits = np.frombuffer("".join(plain).encode(), np.uint8).reshape(-1, len(PLACE_VALUES_S)) - ord("0")
     return dict(zip(plain, (digits @ PLACE_VALUES_S).tolist(), strict=True))
 
