@@ -5,7 +5,7 @@ at each, and leaves the line for its layover. Every `yield from` is a step in wh
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from typing import Any, NamedTuple
 
 import simpy
@@ -99,7 +99,7 @@ class TripInProgress:
         if self._load is None:
             yield from self._access.enter_line(self.journey, trip.in_service)
 
-    def dwell_at(self, stop: int) -> Wait:
+    def dwell_at(self, stop: int) -> Iterable[simpy.Event]:
         """Stand at a stop for the planned dwell, and longer if the crowd, the noise or a hold makes it so."""
         trip, arrival_s = self._trip, float(self._env.now)
         dwell_s = trip.departures_s[stop] - trip.arrivals_s[stop]
@@ -108,21 +108,21 @@ class TripInProgress:
             dwell_s = self._after_boarding_s(stop, arrival_s + dwell_s) - arrival_s
         ready_s = arrival_s + self._context.dwells.with_noise_s(trip.id, trip.stations[stop], dwell_s)
         self._lateness.note_departure(stop, "dwell", ready_s)
-        yield from self._context.until(self._after_holds_s(stop, ready_s))
+        return self._context.until(self._after_holds_s(stop, ready_s))
 
     def run_from(self, stop: int) -> Wait:
         """Leave a stop when the signalling allows it, and drive to the next."""
         context, trip, pattern = self._context, self._trip, self._pattern
         start_m, end_m = pattern.stops_m[stop], pattern.stops_m[stop + 1]
         clear_to_m = authority_m(self.journey)
-        way_is_clear = clear_to_m >= end_m - SLACK_M
         if clear_to_m < min(start_m + RESUME_M, end_m) - SLACK_M:
             yield from await_authority(self._access, self.journey, min(self.journey.worth_resuming_m(start_m), end_m))
+            clear_to_m = authority_m(self.journey)
         departure_s = self._env.now
         self._lateness.note_held_at_stop(stop, self._access.take_hindrances(), departure_s)
         if self._load is not None and departure_s > self._load.boarded_s + 1e-6:  # more have come while it was held
             yield from context.until(self._after_boarding_s(stop, departure_s))
-            departure_s = self._env.now
+            departure_s, clear_to_m = self._env.now, authority_m(self.journey)
 
         trip_plans, came_along = context.trip_plans, self._handover.came_along
         load_factor = self._load_on_leaving(stop, end_m - start_m)
@@ -134,7 +134,7 @@ class TripInProgress:
 
         driving = RunInProgress(context, self._access, self.journey, start_m, profile)
         self._lateness.note_arrival(stop + 1, "speed limit" if limits else "running", driving.arrival_s)
-        yield from driving.until_arrival(run, strategy, departure_s + running_time_s, way_is_clear)
+        yield from driving.until_arrival(run, strategy, departure_s + running_time_s, clear_to_m)
         self._lateness.note_arrival(stop + 1, "low voltage", driving.slowed_arrival_s)
         arrival_s = self._env.now
         self._lateness.note_held_on_run(stop + 1, self._access.take_hindrances(), arrival_s)

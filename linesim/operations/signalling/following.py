@@ -10,13 +10,13 @@ finds its braking point again, so the authority holds on every profile.
 """
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from typing import Any
 
 import simpy
 
 from linesim.driving.movement import Movement
-from linesim.driving.power_limit import PowerLimit, catch_up_s, limited_profile
+from linesim.driving.power_limit import PowerLimit, UnderWay, catch_up_s, limited_profile
 from linesim.driving.profile import Profile
 from linesim.driving.replan import WORTH_SAVING_S
 from linesim.driving.run import Run
@@ -87,21 +87,21 @@ class RunInProgress:
         profile = self._profile
         return self._earlier_traction_j + profile.traction_wheel_j, self._earlier_braking_j + profile.braking_wheel_j
 
-    def until_arrival(self, run: Run, strategy: str, due_s: float, way_is_clear: bool) -> Wait:
-        """Drive to the stop. `way_is_clear` says that the authority reached the stop when the train set off."""
-        context, under_way = self._context, self._context.records.under_way
+    def until_arrival(self, run: Run, strategy: str, due_s: float, clear_to_m: float) -> Iterable[simpy.Event]:
+        """The events to `yield from` to drive to the stop. `clear_to_m` is the train's authority as it sets off."""
         self._run, self._strategy, self._due_s = run, strategy, due_s
-        if under_way is None:
-            if not way_is_clear:
-                yield from self._keep_within_authority()
-            yield from context.until(self.arrival_s)
-            return
+        if self._context.records.under_way is not None:
+            return self._drive_on_weak_supply(self._context.records.under_way, clear_to_m)
+        if clear_to_m < self._start_m + run.alignment.length_m - SLACK_M:
+            return self._drive_within_authority(clear_to_m)
+        return self._context.until(self._first_arrival_s)
+
+    def _drive_on_weak_supply(self, under_way: dict[int, UnderWay], clear_to_m: float) -> Wait:
+        """The supply can limit the train's power for as long as the train is listed in `under_way`."""
         under_way[self.movement.vehicle] = self
-        yield from self._keep_within_authority()
-        while not (yield from self._drive_until(self.arrival_s)):
-            pass
+        yield from self._drive_within_authority(clear_to_m)
         del under_way[self.movement.vehicle]
-        self.slowed_arrival_s = min(self.slowed_arrival_s, context.env.now)
+        self.slowed_arrival_s = min(self.slowed_arrival_s, self._context.env.now)
 
     def traction_j_until(self, time_s: float) -> float:
         """The energy that its motors ask of the DC link, from now until a time."""
@@ -127,14 +127,14 @@ class RunInProgress:
             self._limited.succeed()
             self._limited = None
 
-    def _keep_within_authority(self) -> Wait:
-        """Brake whenever the authority runs out, until the authority reaches the next stop."""
+    def _drive_within_authority(self, end_m: float) -> Wait:
+        """Brake whenever the authority runs out, which is at `end_m` at first. Then drive on to the stop."""
         context, journey, run = self._context, self._journey, self._run
         stop_m = self._start_m + run.alignment.length_m
-        end_m = authority_m(journey)
+        may_be_limited = context.records.under_way is not None
         while end_m < stop_m - SLACK_M:
             braking = context.replanner.braking(run, self._profile, end_m - self._start_m)
-            if context.records.under_way is None:
+            if not may_be_limited:
                 yield from context.until(self.movement.start_s + braking.start_s)
             elif not (yield from self._drive_until(self.movement.start_s + braking.start_s)):
                 end_m = authority_m(journey)
@@ -152,6 +152,12 @@ class RunInProgress:
             self._is_held = False
             self._resume()
             end_m = authority_m(journey)
+
+        if not may_be_limited:
+            yield from context.until(self.arrival_s)
+            return
+        while not (yield from self._drive_until(self.arrival_s)):
+            pass
 
     def _drive_until(self, time_s: float) -> Generator[simpy.Event, Any, bool]:
         """Follow the profile until a time. Gives False, and ends early, if low voltage has changed the profile."""
