@@ -29,7 +29,7 @@ def main(commit, folder):
         return json.loads((folder / f"out-{root.name}" / "summary.json").read_bytes())["energy_kwh"]["grid_import"]
 
     def compare(what, arguments, only_ours=()):
-        in_turn(what, lambda: seconds_of(ROOT, (*arguments, *only_ours)), lambda: seconds_of(released, arguments), 2)
+        in_turn(what, lambda: seconds_of(ROOT, (*arguments, *only_ours)), lambda: seconds_of(released, arguments), 2, 9)
         show("  difference in grid import", 100 * (import_kwh(ROOT) / import_kwh(released) - 1), "%")
 
     for root in (ROOT, released):
