@@ -12,7 +12,7 @@ from linesim.errors import InputError, OutsideError
 from linesim.folders import Files, check_folder, publish
 from linesim.inputs.scenario.file import load
 from linesim.model.scenario import Scenario
-from linesim.report.presentation import command_for, toml_text
+from linesim.report.presentation import command_for, holds_none, python_for, toml_text
 
 Source = str | Path | Scenario  # a path, a bundled name, or what `load` returned
 Folder = str | Path | None
@@ -67,24 +67,26 @@ def write_output(
 
 def command_to_repeat(verb: str, days: Sequence[Scenario], arguments: Mapping[str, Any], lang: str) -> str:
     """What a report gives as the way to make it again. TOML has no None, so a study with one is given in Python."""
-    arguments = {name: value for name, value in arguments.items() if value is not None}
-    if _holds_none([arguments, *(day.overrides for day in days)]):
-        loads = [f"linesim.load({day.source!r}, {day.overrides!r})" for day in days]
-        scenarios = loads[0] if len(loads) == 1 else f"[{', '.join(loads)}]"
-        keywords = "".join(f", {name}={value!r}" for name, value in arguments.items())
-        return f"linesim.{verb}({scenarios}{keywords}, out='reports/{verb}', lang={lang!r})"
+    given = {name: value for name, value in arguments.items() if value is not None}
+    if holds_none([given, *(day.overrides for day in days)]):
+        return python_for(verb, days, given, lang)
+    return command_for(verb, list(days), _options(given), lang)
+
+
+def _options(arguments: Mapping[str, Any]) -> list[str]:
+    """A function's arguments as the flags of its command.
+
+    >>> _options({"vary": {"seed": [1, 2]}, "max_shift": 20, "chance": False})
+    ['--vary', 'seed=1,2', '--max-shift', '20', '--no-chance']
+    """
     options = []
-    for key, values in arguments.pop("vary", {}).items():
-        options += ["--vary", f"{key}={','.join(map(toml_text, values))}"]
     for name, value in arguments.items():
-        flag = ("--no-" if value is False else "--") + name.replace("_", "-")
-        options += [flag] if isinstance(value, bool) else [flag, str(value)]
-    return command_for(verb, list(days), options, lang)
-
-
-def _holds_none(value: Any) -> bool:
-    if isinstance(value, Mapping):
-        return any(map(_holds_none, value.values()))
-    if isinstance(value, list | tuple):
-        return any(map(_holds_none, value))
-    return value is None
+        flag = name.replace("_", "-")
+        if name == "vary":
+            for key, values in value.items():
+                options += ["--vary", f"{key}={','.join(map(toml_text, values))}"]
+        elif isinstance(value, bool):
+            options.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            options += [f"--{flag}", str(value)]
+    return options

@@ -2,7 +2,8 @@
 
 import shlex
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -109,8 +110,8 @@ def command_for(verb: str, scenarios: list[Scenario], options: list[str], lang: 
     No command can say that overrides differ between scenarios, or that one is None. A line of Python is given then.
     """
     differ = any(repr(scenario.overrides) != repr(scenarios[0].overrides) for scenario in scenarios)
-    if differ or _holds_none(scenarios[0].overrides):
-        return _python_for(verb, scenarios, options, lang)
+    if differ or holds_none(scenarios[0].overrides):
+        return python_for(verb, scenarios, _keywords(options), lang)
     settings = []
     for key, value in scenarios[0].overrides.items():
         settings += ["--set", f"{key}={toml_text(value)}"]
@@ -118,33 +119,39 @@ def command_for(verb: str, scenarios: list[Scenario], options: list[str], lang: 
     return shlex.join(["linesim", verb, *(scenario.source for scenario in scenarios), *settings, *options, *language])
 
 
-def _holds_none(value: Any) -> bool:
+def holds_none(value: Any) -> bool:
+    """Whether the value is None, or has None at any depth. TOML has no way to write such a value."""
     if isinstance(value, Mapping):
-        return any(map(_holds_none, value.values()))
-    return any(map(_holds_none, value)) if isinstance(value, list | tuple) else value is None
+        return any(map(holds_none, value.values()))
+    if isinstance(value, list | tuple):
+        return any(map(holds_none, value))
+    return value is None
 
 
-def _python_for(verb: str, scenarios: list[Scenario], options: list[str], lang: str) -> str:
+def python_for(verb: str, scenarios: Sequence[Scenario], arguments: Mapping[str, Any], lang: str) -> str:
+    """The line of Python that makes a report again. `arguments` are the keywords of the study's function."""
     loads = ", ".join(f"linesim.load({scenario.source!r}, {scenario.overrides!r})" for scenario in scenarios)
     output = f"out='reports/{verb}', lang={lang!r}"
     if verb == "run":
         return f"linesim.save(linesim.simulate({loads}), {output})"
     sources = f"[{loads}]" if verb == "compare" else loads
-    keywords = [f"{name}={value!r}" for name, value in _keywords(options).items()]
+    keywords = [f"{name}={value!r}" for name, value in arguments.items()]
     return f"linesim.{verb}({', '.join([sources, *keywords, output])})"
 
 
 def _keywords(options: list[str]) -> dict[str, Any]:
     """A command's flags as the arguments of its function."""
     keywords: dict[str, Any] = {}
-    for flag, text in zip(options, [*options[1:], "--"], strict=False):
+    for flag, following in pairwise([*options, "--"]):
         if not flag.startswith("--"):
             continue
-        if flag == "--vary":
-            key, _, values = text.partition("=")
+        name = flag.removeprefix("--").replace("-", "_")
+        is_switch = following.startswith("--")  # no value follows it
+        if name == "vary":
+            key, _, values = following.partition("=")
             keywords.setdefault("vary", {})[key] = tomllib.loads(f"values = [{values}]")["values"]
-        elif text.startswith("--"):  # a switch has no value
-            keywords[flag.removeprefix("--").removeprefix("no-").replace("-", "_")] = not flag.startswith("--no-")
+        elif is_switch:
+            keywords[name.removeprefix("no_")] = not name.startswith("no_")
         else:
-            keywords[flag.removeprefix("--").replace("-", "_")] = int(text) if text.isdigit() else text
+            keywords[name] = int(following) if following.isdigit() else following
     return keywords
