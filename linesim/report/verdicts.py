@@ -12,7 +12,8 @@ from linesim.model.supply import BRIEF_S
 from linesim.power.ledger import SINKS
 from linesim.report.assumed_share import assumed_by_source, energy_set_by_assumptions_kwh
 from linesim.report.words import Words
-from linesim.results.columns import Columns, row_at, rows_at
+from linesim.report.worst_delay import worst_delay
+from linesim.results.columns import Columns, row_at
 from linesim.results.result import PlainResult
 from linesim.results.supply_warnings import RATINGS, WORST_STARTS
 from linesim.studies.check.placeholders import placeholders
@@ -22,6 +23,7 @@ from linesim.units import HOUR_S, clock
 PASS, WARNING, FAIL = "pass", "warning", "fail"
 NEAR_RATING_PCT = 90
 MUCH_BURNT_PCT = 10  # in the braking resistors, as a share of the grid import
+LEAST_BURNT_KWH = 0.5  # less is not mentioned
 MOST_SUBSTATIONS_NAMED = 6
 
 
@@ -36,42 +38,45 @@ def day_verdicts(result: PlainResult, words: Words) -> list[DayVerdict]:
 
 
 def _timetable(result: PlainResult, words: Words) -> DayVerdict:
-    service, operations, n = result.summary["service"], result.scenario.operations, words.number
-    mark, allowed_s = PASS, n(operations.punctual_within_s)
+    service = result.summary["service"]
+    allowed_s = words.number(result.scenario.operations.punctual_within_s)
+    impossible = _why_impossible(result, words)
     if service["punctuality_pct"] < 100:
-        late_pct = words.amount(100 - service["punctuality_pct"], 1)
-        mark, answer = FAIL, [words("verdict.late", share=late_pct, allowed_s=allowed_s), *_worst_delay(result, words)]
+        late = words("verdict.late", share=words.amount(100 - service["punctuality_pct"], 1), allowed_s=allowed_s)
+        mark, answer = FAIL, [*impossible, late, *_on_worst_delay(result, words)]
+    elif impossible:
+        mark, answer = FAIL, impossible
     elif service["max_delay_s"] >= LEAST_DELAY_S:
-        mark, answer = WARNING, [words("verdict.a_little_late", allowed_s=allowed_s), *_worst_delay(result, words)]
+        mark, answer = WARNING, [words("verdict.a_little_late", allowed_s=allowed_s), *_on_worst_delay(result, words)]
     else:
-        answer = [words("verdict.on_time", trips=n(service["trips"]), trains=n(service["trains"]))]
-
-    impossible = []  # the simulated day ran, but the real one could not
-    if operations.fleet is not None and service["trains"] > operations.fleet:
-        impossible.append(words("verdict.fleet", needed=n(service["trains"]), fleet=n(operations.fleet)))
-    if unserved := limits_reached(result.warnings).unserved_at_full_speed:
-        kwh, time = words.amount(unserved.values["energy_kwh"], 1), _hh_mm(unserved.values["start_s"])
-        impossible.append(words("verdict.unserved", kwh=kwh, place=unserved.place, time=time))
-    if impossible:
-        mark, answer = FAIL, impossible + (answer if mark == FAIL else [])
+        trips, trains = words.number(service["trips"]), words.number(service["trains"])
+        mark, answer = PASS, [words("verdict.on_time", trips=trips, trains=trains)]
     return DayVerdict("timetable", mark, " ".join(answer))
 
 
-def _worst_delay(result: PlainResult, words: Words) -> list[str]:
-    """The latest arrival or departure of a service trip, and the main cause of lost time."""
-    stations, trips, stops = result.scenario.network.stations, result.tables["trips"], result.tables["stops"]
-    service_trips = set(trips["trip"][trips["kind"] == "service"])
-    stops = rows_at(stops, np.array([trip in service_trips for trip in stops["trip"]]))
-    late_s = {event: stops[event] - stops[f"planned_{event}"] for event in ("arrival_s", "departure_s")}
-    event = max(late_s, key=lambda event: late_s[event].max())
-    stop = row_at(stops, late_s[event].argmax())
+def _why_impossible(result: PlainResult, words: Words) -> list[str]:
+    """The reasons why the real day could not run, although the simulated day did."""
+    trains, fleet = result.summary["service"]["trains"], result.scenario.operations.fleet
+    reasons = []
+    if fleet is not None and trains > fleet:
+        reasons.append(words("verdict.fleet", needed=words.number(trains), fleet=words.number(fleet)))
+    if unserved := limits_reached(result.warnings).unserved_at_full_speed:
+        kwh, time = words.amount(unserved.values["energy_kwh"], 1), _hh_mm(unserved.values["start_s"])
+        reasons.append(words("verdict.unserved", kwh=kwh, place=unserved.place, time=time))
+    return reasons
+
+
+def _on_worst_delay(result: PlainResult, words: Words) -> list[str]:
+    """A sentence on the worst delay, and one on the main cause of lost time."""
+    stations = result.scenario.network.stations
+    delay = worst_delay(result.tables["trips"], result.tables["stops"])
     answer = [
         words(
             "verdict.worst_delay",
-            seconds=words.number(late_s[event].max()),
-            trip=stop["trip"],
-            station=stations[stop["station"]].name,
-            time=_hh_mm(stop[event]),
+            seconds=words.number(delay.late_s),
+            trip=delay.trip,
+            station=stations[delay.station].name,
+            time=_hh_mm(delay.time_s),
         )
     ]
     if len(result.tables["delays"]["time_lost_s"]):
@@ -81,12 +86,16 @@ def _worst_delay(result: PlainResult, words: Words) -> list[str]:
 
 
 def _voltage(result: PlainResult, words: Words) -> DayVerdict:
-    voltage_v, supply, n = result.summary["voltage_v"], result.scenario.supply, words.number
+    voltage_v, supply = result.summary["voltage_v"], result.scenario.supply
     if voltage_v["min"] is None:
         return DayVerdict("voltage", WARNING, words("verdict.no_voltages"))
     limits = limits_reached(result.warnings)
     lowest = words(
-        "verdict.lowest", volts=n(voltage_v["min"]), limit=n(supply.band_min_v), **_where(result, voltage_v, "min")
+        "verdict.lowest",
+        volts=words.number(voltage_v["min"]),
+        limit=words.number(supply.band_min_v),
+        place=result.scenario.network.label(*voltage_v["min_between"]),
+        time=_hh_mm(voltage_v["min_at_s"]),
     )
     too_high = _too_high(result, words)
     held_back = []
@@ -98,40 +107,38 @@ def _voltage(result: PlainResult, words: Words) -> DayVerdict:
     elif too_high:
         mark, answer = FAIL, [words("verdict.no"), *too_high, lowest, *held_back]
     else:
-        highest = words("verdict.highest", volts=n(voltage_v["max"]), limit=n(supply.brief_max_v))
-        mark, answer = WARNING if held_back else PASS, [words("verdict.yes"), *held_back, lowest, highest]
+        highest = words("verdict.highest", volts=words.number(voltage_v["max"]), limit=words.number(supply.brief_max_v))
+        mark = WARNING if held_back else PASS
+        answer = [words("verdict.yes"), *held_back, lowest, highest]
     return DayVerdict("voltage", mark, " ".join(answer))
 
 
 def _too_high(result: PlainResult, words: Words) -> list[str]:
-    voltage_v, supply, n = result.summary["voltage_v"], result.scenario.supply, words.number
+    voltage_v, supply = result.summary["voltage_v"], result.scenario.supply
     kinds, answer = {record.kind for record in result.warnings}, []
     if "voltage-over-brief-limit" in kinds:
-        answer.append(words("verdict.too_high", volts=n(voltage_v["max"]), limit=n(supply.brief_max_v)))
+        answer.append(
+            words("verdict.too_high", volts=words.number(voltage_v["max"]), limit=words.number(supply.brief_max_v))
+        )
     if "voltage-long-over-band" in kinds:
-        lengths = {"seconds": n(voltage_v["longest_above_band_s"]), "allowed_s": n(BRIEF_S)}
-        answer.append(words("verdict.high_too_long", limit=n(supply.band_max_v), **lengths))
+        lengths = {"seconds": words.number(voltage_v["longest_above_band_s"]), "allowed_s": words.number(BRIEF_S)}
+        answer.append(words("verdict.high_too_long", limit=words.number(supply.band_max_v), **lengths))
     return answer
-
-
-def _where(result: PlainResult, voltage_v: dict[str, Any], name: str) -> dict[str, str]:
-    """The place and time of one of the summary's voltages."""
-    place = result.scenario.network.label(*voltage_v[f"{name}_between"])
-    return {"place": place, "time": _hh_mm(voltage_v[f"{name}_at_s"])}
 
 
 def _substations(result: PlainResult, words: Words) -> DayVerdict:
     substations = result.tables["substations"]
     rating = max(RATINGS, key=lambda rating: substations[rating].max())
     worst = _row_with_most(substations, rating)
-    mark = FAIL if limits_reached(result.warnings).overload else WARNING if worst[rating] >= NEAR_RATING_PCT else PASS
+    mark = _mark(fails=bool(limits_reached(result.warnings).overload), warns=worst[rating] >= NEAR_RATING_PCT)
+    digits = 1 if round(worst[rating]) == 100 else 0  # "100%" would not show on which side of its rating it is
     answer = [
         words(f"verdict.overload_{mark}"),
         words(
             f"verdict.{rating}",
             substation=worst["substation"],
             station=result.scenario.network.stations[worst["station"]].name,
-            load=words.number(worst[rating], 1 if round(worst[rating]) == 100 else 0),
+            load=words.number(worst[rating], digits),
             time=_hh_mm(worst[WORST_STARTS[rating]]) if rating in WORST_STARTS else "",
         ),
     ]
@@ -145,7 +152,7 @@ def _substations(result: PlainResult, words: Words) -> DayVerdict:
 
 
 def _energy(result: PlainResult, words: Words) -> DayVerdict:
-    energy_kwh, n = result.summary["energy_kwh"], words.number
+    energy_kwh = result.summary["energy_kwh"]
     largest = max(SINKS, key=energy_kwh.__getitem__)
     section = _row_with_most(result.tables["sections"], "traction_wheel_kwh")
     hour_s = _row_with_most(result.tables["hours"], "grid_import_kwh")["start_s"]
@@ -154,7 +161,7 @@ def _energy(result: PlainResult, words: Words) -> DayVerdict:
             "verdict.largest_use",
             use=words.term(largest),
             kwh=words.amount(energy_kwh[largest]),
-            share=n(_share_pct(result, energy_kwh[largest])),
+            share=words.number(_share_pct(result, energy_kwh[largest])),
         ),
         words(
             "verdict.most_energy",
@@ -164,8 +171,10 @@ def _energy(result: PlainResult, words: Words) -> DayVerdict:
         ),
     ]
     burnt_pct = 100 * energy_kwh["braking_resistor"] / (energy_kwh["grid_import"] or 1)
-    if energy_kwh["braking_resistor"] >= 0.5:
-        answer.append(words("verdict.burnt", kwh=words.amount(energy_kwh["braking_resistor"]), share=n(burnt_pct)))
+    if energy_kwh["braking_resistor"] >= LEAST_BURNT_KWH:
+        answer.append(
+            words("verdict.burnt", kwh=words.amount(energy_kwh["braking_resistor"]), share=words.number(burnt_pct))
+        )
     return DayVerdict("energy", WARNING if burnt_pct >= MUCH_BURNT_PCT else PASS, " ".join(answer))
 
 
@@ -183,8 +192,14 @@ def _assumed(result: PlainResult, words: Words) -> DayVerdict:
         share = words.amount(_share_pct(result, sum(by_use_kwh.values())))
         uses = ", ".join(words(f"assumed_use.{use}") for use in by_use_kwh)
         answer.append(words("verdict.assumed_energy", share=share, uses=uses))
-    mark = FAIL if "train" in stand_ins else WARNING if answer else PASS
+    mark = _mark(fails="train" in stand_ins, warns=bool(answer))
     return DayVerdict("assumed", mark, " ".join(answer) or words("verdict.nothing_assumed"))
+
+
+def _mark(fails: bool, warns: bool) -> str:
+    if fails:
+        return FAIL
+    return WARNING if warns else PASS
 
 
 def _row_with_most(table: Columns, column: str) -> dict[str, Any]:

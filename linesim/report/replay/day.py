@@ -8,6 +8,8 @@ import pandas as pd
 from linesim.power.recording import Recording
 from linesim.report.replay.geometry import geometry_of
 from linesim.report.replay.packing import Packed, packed
+from linesim.report.worst_delay import worst_delay
+from linesim.results.columns import columns_of
 from linesim.results.result import Result
 from linesim.units import KILO, KMH, KWH
 
@@ -124,13 +126,5 @@ def _highest_peak(recording: Recording) -> Moment:
 
 
 def _worst_delay(result: Result, trains: list[str]) -> Moment | None:
-    """The latest arrival or departure of a trip in service, which is the summary's `max_delay_s`."""
-    trips = result.trips
-    stops = result.stops[result.stops["trip"].isin(trips.loc[trips["kind"] == "service", "trip"])]
-    candidates = []
-    for event in ("arrival_s", "departure_s"):
-        late_s = _late_s(stops, event)
-        stop = stops.iloc[int(late_s.argmax())]
-        candidates.append(Moment(float(stop[event]), float(late_s.max()), trains.index(stop["train"])))
-    worst = max(candidates, key=lambda moment: moment.value)
-    return worst if worst.value > SHORTEST_DELAY_S else None
+    delay = worst_delay(columns_of(result.trips), columns_of(result.stops))
+    return Moment(delay.time_s, delay.late_s, trains.index(delay.train)) if delay.late_s > SHORTEST_DELAY_S else None
