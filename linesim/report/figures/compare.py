@@ -35,18 +35,18 @@ def against_first(
 
     `chance` is shaded on both sides of the first case's value.
     """
-    names = [plain(name) for name in names]
+    names, marks = [plain(name) for name in names], marks or {}
     ax = axes_for(None, 0.32 * len(names) + 0.1, left_in=room_for(names), top_in=0.35 if marks or chance else 0.1)
     bars = [Bar(float(row), 0.65, 0.0, value) for row, value in enumerate(values)]
     draw_bars(ax, bars[:1], GREY)
     draw_bars(ax, bars[1:], BLUE)
-    longest = max(*values, *(marks or {}).values(), values[0] + chance, 1e-9)
+    longest = max(*values, *marks.values(), values[0] + chance, 1e-9)
     for row, value in enumerate(values):
         change = f"  ({words.number(100 * (value / values[0] - 1), 1, signed=True)}%)" if row and values[0] else ""
         ax.text(1.02 * longest, row, words.number(value) + change, va="center")
     lines: dict[str, Artist] = {
         name: ax.axvline(value, color=colour, linestyle="--", linewidth=1.3)
-        for (name, value), colour in zip((marks or {}).items(), (GREEN, RED), strict=False)
+        for (name, value), colour in zip(marks.items(), (GREEN, RED), strict=False)
     }
     if chance:
         span = ax.axvspan(values[0] - chance, values[0] + chance, color=ORANGE, alpha=0.35, linewidth=0)

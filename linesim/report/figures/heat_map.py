@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from linesim.arrays import Floats
@@ -41,9 +43,7 @@ def has_heat_map(runs: pd.DataFrame, keys: Sequence[str]) -> bool:
 def heat_map(runs: pd.DataFrame, keys: Sequence[str], words: Words, currency: str = "") -> Axes:
     """The key with fewer values goes across, so that its cells have room for their numbers."""
     x_key, y_key = sorted(keys, key=lambda key: len(_levels(runs, key)))
-    x_labels, y_labels = (
-        [plain(value_text(key, level, words), LONGEST_VALUE) for level in _levels(runs, key)] for key in (x_key, y_key)
-    )
+    x_labels, y_labels = _labels(runs, x_key, words), _labels(runs, y_key, words)
     energy_kwh = _mean_energy_kwh(runs, x_key, y_key)
     height_in = min(max(ROW_IN * len(y_labels), LEAST_HEIGHT_IN), MOST_HEIGHT_IN)
     ax = axes_for(None, height_in, left_in=max(room_for(y_labels), 0.6), top_in=0.4, right_in=SCALE_IN)
@@ -54,18 +54,31 @@ def heat_map(runs: pd.DataFrame, keys: Sequence[str], words: Words, currency: st
     cell_width_pt, cell_height_pt = size_pt.width / len(x_labels), size_pt.height / len(y_labels)
     x_step = math.ceil((width_pt("\n".join(x_labels), FONT_PT) + TICK_GAP_PT) / cell_width_pt)
     y_step = math.ceil((FONT_PT + TICK_GAP_PT / 2) / cell_height_pt)
-    ax.set_xticks(np.arange(len(x_labels))[::x_step] + 0.5, x_labels[::x_step])
-    ax.set_yticks(np.arange(len(y_labels))[::y_step] + 0.5, y_labels[::y_step])
+    _label_cells(ax.xaxis, x_labels, every=x_step)
+    _label_cells(ax.yaxis, y_labels, every=y_step)
     ax.set_xlabel(plain(key_name(x_key, words, currency), LONGEST_TITLE))
     ax.set_title(plain(key_name(y_key, words, currency), LONGEST_TITLE), loc="left", x=-0.5 * INCH_PT / size_pt.width)
-    if y_step == 1 and width_pt(words.number(scale.vmax), FONT_PT) + TICK_GAP_PT <= cell_width_pt:
+    values_fit = y_step == 1 and width_pt(words.number(scale.vmax), FONT_PT) + TICK_GAP_PT <= cell_width_pt
+    if values_fit:
         _write_values(ax, energy_kwh, scale, words)
+    _draw_scale(ax, cells, words)
+    return ax
 
+
+def _labels(runs: pd.DataFrame, key: str, words: Words) -> list[str]:
+    return [plain(value_text(key, level, words), LONGEST_VALUE) for level in _levels(runs, key)]
+
+
+def _label_cells(axis: Axis, labels: list[str], every: int) -> None:
+    middles = np.arange(len(labels)) + 0.5
+    axis.set_ticks(middles[::every], labels[::every])
+
+
+def _draw_scale(ax: Axes, cells: QuadMesh, words: Words) -> None:
     bar = ax.figure.colorbar(cells, cax=ax.inset_axes((1.03, 0, 0.03, 1)))
     assert bar.solids is not None
     bar.solids.set_rasterized(False)  # a page's figures hold no pictures
     number_axis(bar.ax.yaxis, words, words.column("net_grid_kwh"), 4)
-    return ax
 
 
 def _levels(runs: pd.DataFrame, key: str) -> list[Any]:

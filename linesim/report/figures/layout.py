@@ -126,6 +126,7 @@ class _Sketch:
         return min(loops, key=len) if loops else max(branches, key=len, default=())
 
     def add(self, chain: Path) -> None:
+        """Places the chain in the first shape that is clear of the other tracks, or else in the clearest one."""
         has_two_ends = chain[-1] in self.places
         shapes = self._arcs(chain) if has_two_ends else self._branches(chain)
         enough_m = CLEAR_STEPS * self._along_m(chain)[-1] / (len(chain) - 1)
@@ -136,7 +137,8 @@ class _Sketch:
             dots = np.append(_dots(pairwise(new_places)), new_places)
             return min(enough_m, float(np.abs(dots[:, None] - tracks).min(initial=enough_m)))
 
-        self.places |= dict(zip(chain, max(shapes, key=clearance_m), strict=True)) | self.places
+        for station, place in zip(chain, max(shapes, key=clearance_m), strict=True):
+            self.places.setdefault(station, place)  # an end that is already placed stays where it is
 
     def _heading(self, station: str) -> complex:
         """The direction in which the placed track arrives at a station from the side of the first station."""
@@ -188,6 +190,7 @@ def _sweep(length_over_chord: float) -> float:
 
 
 def _on_arc(start: complex, end: complex, sweep: float, share: float) -> complex:
+    """The point at this share of the circular arc that turns through `sweep` radians from `start` to `end`."""
     if not sweep:
         return start + share * (end - start)
     return start + (end - start) * (cmath.rect(1, sweep * share) - 1) / (cmath.rect(1, sweep) - 1)

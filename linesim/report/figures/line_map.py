@@ -20,7 +20,17 @@ from linesim.model.scenario import Scenario
 from linesim.model.supply import Site
 from linesim.report.figures.layout import layout_of
 from linesim.report.figures.lettering import INCH_PT, LINE_SPACING, shortened, width_pt, wrapped
-from linesim.report.figures.map_labels import SIZE_PT, Box, Label, Sheet, crowded_first, dots_along
+from linesim.report.figures.map_labels import (
+    DOWNWARDS,
+    RIGHT,
+    SIZE_PT,
+    UPWARDS,
+    Box,
+    Label,
+    Sheet,
+    crowded_first,
+    dots_along,
+)
 from linesim.report.figures.style import (
     BLUE,
     GREEN,
@@ -45,6 +55,7 @@ MOST_ORDERS = 5  # in which the names are tried
 TALLEST_PT = 610.0  # with the legend, this fills a printed page
 LOWEST_PT, HEIGHT_PER_STATION_PT = 170.0, 17.0  # a line with few stations gets a smaller map
 END_ROOM_PT = 35.0  # for names above and below the line
+SYMBOL_ROOM_PT = 8.0  # above and below the centre of a symbol
 LONGEST_NAME_PT = 110.0
 SCALE_BAR_ROW_PT, LONGEST_SCALE_BAR_PT = 22.0, 110.0
 KEY_COLUMNS, KEY_ROW_PT = 3, 1.1 * LINE_SPACING * SIZE_PT
@@ -74,6 +85,15 @@ class Attempt(NamedTuple):
 class Names(NamedTuple):
     labels: list[Label]
     key: list[str]  # a line for each station that has a number in place of its name
+
+
+class Levels(NamedTuple):
+    """Values of y, from the top of the figure down. The scale bar is between the map and the key."""
+
+    top: float
+    map_bottom: float
+    key_top: float
+    height_pt: float  # of all three together
 
 
 @styled()
@@ -109,7 +129,9 @@ def map_caption(network: Network, words: Words) -> str:
     unlocated = len(network.stations) - len(layout_of(network).located)
     if unlocated == len(network.stations):
         return words("caption.schematic")
-    return words("caption.map") + (" " + words("caption.unlocated", count=words.number(unlocated))) * bool(unlocated)
+    if unlocated:
+        return words("caption.map") + " " + words("caption.unlocated", count=words.number(unlocated))
+    return words("caption.map")
 
 
 @styled()
@@ -119,17 +141,14 @@ def draw_map(scenario: Scenario, words: Words, ax: Axes | None = None) -> Axes:
     size = size_of_pt(ax) if ax else Size(INCH_PT * (WIDTH_IN - 2 * SIDE_IN), min(wanted_pt, TALLEST_PT))
     plan = _fitted(network, size, list(names.values()))
     equipment = _equipment(scenario, plan)
-    placed = _placed_names(network, plan, names, [at for places in equipment.values() for at in places])
+    equipment_places = [at for places in equipment.values() for at in places]
+    placed = _placed_names(network, plan, names, equipment_places)
+    levels = _levels(plan, equipment_places, placed)
 
-    symbols_y = [at.imag for places in (plan.places.values(), *equipment.values()) for at in places]
-    top = max(max(symbols_y) + 8, *(label.box.top for label in placed.labels), 0)
-    bottom = min(min(symbols_y) - 8, *(label.box.bottom for label in placed.labels), top)
-    key_top = bottom - SCALE_BAR_ROW_PT * (plan.metre_pt is not None) - KEY_ROW_PT * bool(placed.key)
-    height_pt = top - key_top + KEY_ROW_PT * math.ceil(len(placed.key) / KEY_COLUMNS)
     # A caller's axes keep their size. The scale bar and the key then hang below the map, and may leave those axes.
-    shown_pt = size.height if ax else height_pt
-    ax = axes_for(ax, height_pt / INCH_PT, SIDE_IN, top_in=0.1, bottom_in=0.05, right_in=SIDE_IN)
-    ax.set(xlim=(0, size.width), ylim=(top - shown_pt, top))
+    shown_pt = size.height if ax else levels.height_pt
+    ax = axes_for(ax, levels.height_pt / INCH_PT, SIDE_IN, top_in=0.1, bottom_in=0.05, right_in=SIDE_IN)
+    ax.set(xlim=(0, size.width), ylim=(levels.top - shown_pt, levels.top))
     ax.set_axis_off()
 
     entries = _draw_tracks(ax, network, plan, words)
@@ -139,10 +158,24 @@ def draw_map(scenario: Scenario, words: Words, ax: Axes | None = None) -> Axes:
     _draw_symbols(ax, list(plan.places.values()), STATION_STYLE)
     _draw_names(ax, placed.labels)
     if plan.metre_pt is not None:
-        _draw_scale(ax, plan.metre_pt, bottom - 0.7 * SCALE_BAR_ROW_PT, words)
-    _draw_key(ax, placed.key, key_top, size.width)
+        _draw_scale(ax, plan.metre_pt, levels.map_bottom - 0.7 * SCALE_BAR_ROW_PT, words)
+    _draw_key(ax, placed.key, levels.key_top, size.width)
     legend(ax, entries)
     return ax
+
+
+def _levels(plan: Plan, equipment: list[complex], names: Names) -> Levels:
+    """The figure is only as tall as what is drawn in it."""
+    symbols_y = [at.imag for at in (*plan.places.values(), *equipment)]
+    top = max(max(symbols_y) + SYMBOL_ROOM_PT, *(label.box.top for label in names.labels), 0)
+    bottom = min(min(symbols_y) - SYMBOL_ROOM_PT, *(label.box.bottom for label in names.labels), top)
+    key_top = bottom
+    if plan.metre_pt is not None:
+        key_top -= SCALE_BAR_ROW_PT
+    if names.key:
+        key_top -= KEY_ROW_PT
+    key_rows = math.ceil(len(names.key) / KEY_COLUMNS)
+    return Levels(top, bottom, key_top, height_pt=top - key_top + KEY_ROW_PT * key_rows)
 
 
 def _fitted(network: Network, size: Size, names: Sequence[str]) -> Plan:
@@ -169,9 +202,8 @@ def _equipment(scenario: Scenario, plan: Plan) -> dict[str, list[complex]]:
         here = plan.places[site.station]
         if not site.offset_m:
             return here
-        return here + (plan.places[site.towards] - here) * site.offset_m / network.length_m(
-            (site.station, site.towards)
-        )
+        length_m = network.length_m((site.station, site.towards))
+        return here + (plan.places[site.towards] - here) * site.offset_m / length_m
 
     return {
         "depot": [plan.places[station.id] for station in network.stations.values() if station.depot],
@@ -199,7 +231,7 @@ def _placed_names(network: Network, plan: Plan, names: dict[str, str], equipment
         attempts.append(attempt([*attempts[-1].failed, *attempts[-1].labels], {}))
     best = min(attempts, key=lambda each: len(each.failed))
     numbers: dict[str, str] = {}
-    while not numbers.keys() >= set(best.failed):
+    while any(station not in numbers for station in best.failed):
         numbered = [station for station in names if station in numbers or station in best.failed]
         numbers = {station: str(number) for number, station in enumerate(numbered, start=1)}
         best = attempt([*numbered, *(station for station in best.labels if station not in numbers)], numbers)
@@ -241,8 +273,9 @@ def _draw_names(ax: Axes, labels: list[Label]) -> None:
     leaders = [(label.station, label.start) for label in labels]
     ax.add_collection(LineCollection(_segments(leaders), color=GREY, linewidth=0.5, zorder=0.5), autolim=False)
     for label in labels:
-        align, at = "left" if label.runs in (1, 1j) else "right", (label.start.real, label.start.imag)
-        write(ax, label.text, at, ax.transData, SIZE_PT, align, is_upright=bool(label.runs.imag))
+        align = "left" if label.direction in (RIGHT, UPWARDS) else "right"
+        is_upright = label.direction in (UPWARDS, DOWNWARDS)
+        write(ax, label.text, (label.start.real, label.start.imag), ax.transData, SIZE_PT, align, is_upright)
 
 
 def _draw_scale(ax: Axes, metre_pt: float, y: float, words: Words) -> None:

@@ -76,6 +76,13 @@ class Placed(NamedTuple):
     name: str
 
 
+class Panels(NamedTuple):
+    tracks: Axes
+    height: Axes
+    speed: Axes
+    voltage: Axes | None = None
+
+
 @styled()
 def line_profile(result: Result, ax: Axes | None = None, *, part: int = 0, lang: str = "en") -> Axes:
     r"""Draw the tracks, substations, height, speed limits, speed and voltage on one axis of chainage, in km.
@@ -125,23 +132,26 @@ def draw_stretch(
     station_row = NameRow([names[station] for station in stretch.stations], axis_pt)
     substation_row = NameRow([each.name for each in substations], axis_pt, SMALL_PT, LONGEST_SUBSTATION_PT)
     has_voltages = day is not None and "voltages" in day.result.tables
-    bands_in = [TRACKS_IN, substation_row.height_in, HEIGHT_IN, GAP_IN, SPEED_IN, *(GAP_IN, VOLTAGE_IN) * has_voltages]
+    bands_in = [TRACKS_IN, substation_row.height_in, HEIGHT_IN, GAP_IN, SPEED_IN]
+    if has_voltages:
+        bands_in += [GAP_IN, VOLTAGE_IN]
     ax = axes_for(ax, sum(bands_in), LEFT_IN, station_row.height_in, right_in=RIGHT_IN)
     _chainage_axis(ax, stretch, substations, names, words)
     panels = _panels(ax, bands_in)
-    under_names = 1 - sum(bands_in[:2]) / sum(bands_in)
+    under_names = 1 - (TRACKS_IN + substation_row.height_in) / sum(bands_in)
     ax.vlines(stretch.positions_km, 0, under_names, transform=ax.get_xaxis_transform(), color=PALE, linewidth=0.8)
 
     station_row.draw(ax, stretch.positions_km)
-    entries = _draw_tracks(panels[0], network, stretch, substations, words)
-    substation_row.draw(panels[0], [each.at_km for each in substations], below=True, colour=GREY)
-    _draw_height(panels[1], network, stretch, words)
-    entries |= _draw_curves(panels[2], network, stretch, words) | _draw_limits(panels[2], scenario, stretch, words)
-    _value_axis(panels[2], words, "label.speed" if day else "understood.limit", steps=6)
+    entries = _draw_tracks(panels.tracks, network, stretch, substations, words)
+    substation_row.draw(panels.tracks, [each.at_km for each in substations], below=True, colour=GREY)
+    _draw_height(panels.height, network, stretch, words)
+    entries |= _draw_curves(panels.speed, network, stretch, words)
+    entries |= _draw_limits(panels.speed, scenario, stretch, words)
+    _value_axis(panels.speed, words, "label.speed" if day else "understood.limit", steps=6)
     if day:
-        entries |= _draw_speeds(panels[2], network, stretch, day.runs, words)
-    if day and has_voltages:
-        entries |= _draw_voltages(panels[3], day.result, stretch, words)
+        entries |= _draw_speeds(panels.speed, network, stretch, day.runs, words)
+    if day and panels.voltage:
+        entries |= _draw_voltages(panels.voltage, day.result, stretch, words)
     legend(ax, entries, below=True)
     return ax
 
@@ -169,7 +179,7 @@ def _chainage_axis(ax: Axes, stretch: Stretch, substations: list[Placed], names:
     ax.xaxis.grid(False)
 
 
-def _panels(ax: Axes, bands_in: Sequence[float]) -> list[Axes]:
+def _panels(ax: Axes, bands_in: Sequence[float]) -> Panels:
     """The bands are the heights of panels and of gaps in turn, from the top. The panels have no x axis of their own."""
     edges = 1 - np.cumsum([0, *bands_in]) / sum(bands_in)
     panels = []
@@ -177,7 +187,7 @@ def _panels(ax: Axes, bands_in: Sequence[float]) -> list[Axes]:
         panel = ax.inset_axes((0, bottom, 1, top - bottom), facecolor="none", xlim=ax.get_xlim())
         panel.xaxis.set_visible(False)
         panels.append(panel)
-    return panels
+    return Panels(*panels)
 
 
 def _value_axis(panel: Axes, words: Words, title_key: str, steps: int = 4) -> None:
@@ -192,11 +202,13 @@ def _draw_tracks(panel: Axes, network: Network, stretch: Stretch, substations: l
     panel.set_axis_off()
     panel.set_ylim(-1.9, 1)
     rails = []
-    for hop, ends_km in zip(stretch.hops, pairwise(stretch.positions_km), strict=True):
+    for hop, (start_km, end_km) in zip(stretch.hops, pairwise(stretch.positions_km), strict=True):
         kind = network.section_of[hop].tracks
-        rails += [point for row in TRACK_ROWS[kind] for point in ((ends_km[0], row), (ends_km[1], row), GAP)]
+        for row in TRACK_ROWS[kind]:
+            rails += [(start_km, row), (end_km, row), GAP]
         if kind == ONE_WAY:
-            panel.plot(np.mean(ends_km), 0, marker=">" if hop in network.track_of else "<", color=GREY, markersize=4)
+            arrow = ">" if hop in network.track_of else "<"
+            panel.plot((start_km + end_km) / 2, 0, marker=arrow, color=GREY, markersize=4)
     panel.plot(*zip(*rails, strict=True), color=GREY, linewidth=1)
     panel.vlines(stretch.positions_km, -0.85, 1, color=INK, linewidth=2)
     places_km = [each.at_km for each in substations]
@@ -216,10 +228,9 @@ def _edges_m(alignment: Alignment) -> list[float]:
 
 
 def _draw_height(panel: Axes, network: Network, stretch: Stretch, words: Words) -> None:
-    """Above the first station. A gradient is written over its slope if there is room."""
+    """The height is counted from the line's first station."""
     way_here = nx.shortest_path(network.graph, next(iter(network.stations)), stretch.stations[0], weight="length_m")
     height_m = sum(_alignment(network, hop).altitude_m(network.length_m(hop)) for hop in pairwise(way_here))
-    metre_pt = size_of_pt(panel).width / np.ptp(panel.get_xlim()) / KILO
     positions_km, heights_m = [], []
     for index, hop in enumerate(stretch.hops):
         alignment = _alignment(network, hop)
@@ -227,17 +238,26 @@ def _draw_height(panel: Axes, network: Network, stretch: Stretch, words: Words) 
         positions_km += [stretch.km_on(index, edge_m) for edge_m in edges_m]
         heights_m += [height_m + alignment.altitude_m(edge_m) for edge_m in edges_m]
         height_m = heights_m[-1]
-        for zone in alignment.gradients:
-            label = words.number(KILO * zone.value, signed=True) + "‰"
-            if round(KILO * zone.value) and width_pt(label, SMALL_PT) < metre_pt * (zone.end_m - zone.start_m):
-                at_km, frame = stretch.km_on(index, (zone.start_m + zone.end_m) / 2), panel.get_xaxis_transform()
-                panel.text(at_km, 0.85, label, transform=frame, ha="center", fontsize=SMALL_PT, color=GREY)
+    _write_gradients(panel, network, stretch, words)
     range_m = max(max(heights_m) - min(heights_m), LEAST_HEIGHT_SHOWN_M)
     floor_m = (max(heights_m) + min(heights_m)) / 2 - 0.65 * range_m
     panel.plot(positions_km, heights_m, color=INK, linewidth=1.2)
     panel.fill_between(positions_km, heights_m, floor_m, color=GREY, alpha=0.15, linewidth=0)
     panel.set_ylim(floor_m, floor_m + 1.5 * range_m)
     _value_axis(panel, words, "understood.height")
+
+
+def _write_gradients(panel: Axes, network: Network, stretch: Stretch, words: Words) -> None:
+    """A gradient is written over its slope if there is room."""
+    metre_pt = size_of_pt(panel).width / np.ptp(panel.get_xlim()) / KILO
+    frame = panel.get_xaxis_transform()
+    for index, hop in enumerate(stretch.hops):
+        for zone in _alignment(network, hop).gradients:
+            per_mille = KILO * zone.value
+            label = words.number(per_mille, signed=True) + "‰"
+            if round(per_mille) and width_pt(label, SMALL_PT) < metre_pt * (zone.end_m - zone.start_m):
+                at_km = stretch.km_on(index, (zone.start_m + zone.end_m) / 2)
+                panel.text(at_km, 0.85, label, transform=frame, ha="center", fontsize=SMALL_PT, color=GREY)
 
 
 def _draw_curves(panel: Axes, network: Network, stretch: Stretch, words: Words) -> Entries:

@@ -21,6 +21,7 @@ DOT_STEP_PT = 2.5  # tracks and leaders stand in the way as rows of dots
 CROWD_PT = 30.0  # the stations within about this distance make a station crowded
 # What makes a box worse, each as the length of leader that is equally bad.
 UPRIGHT_COST_PT, SLANT_COST_PT, LEFT_COST_PT, CROSSING_COST_PT = 16.0, 5.0, 0.5, 25.0
+RIGHT, LEFT, UPWARDS, DOWNWARDS = 1, -1, 1j, -1j  # a multiplication by one of these turns a step that way
 
 
 class Box(NamedTuple):
@@ -34,7 +35,7 @@ class Spot(NamedTuple):
     """A way to set a label beside its station."""
 
     offset: complex  # from the station to the middle of the label's nearer end
-    runs: complex  # the direction in which the label runs on from there: 1, -1, 1j or -1j
+    direction: complex  # in which the label goes on from there
     cost_pt: float
 
 
@@ -42,24 +43,26 @@ class Label(NamedTuple):
     text: str
     station: complex
     start: complex  # the middle of its end that is nearer to the station
-    runs: complex
+    direction: complex
     box: Box
 
 
 def _spots() -> list[Spot]:
+    """From the best to the worst."""
     spots = []
-    for runs in (1, -1, 1j, -1j):
+    for direction in (RIGHT, LEFT, UPWARDS, DOWNWARDS):
+        upright_pt = UPRIGHT_COST_PT if direction in (UPWARDS, DOWNWARDS) else 0.0
+        left_pt = LEFT_COST_PT if direction in (LEFT, DOWNWARDS) else 0.0
         for reach_pt in REACHES_PT:
             for slant_deg in (0, 20, -20, 40, -40, 60, -60, 80, -80):
                 slant = math.radians(slant_deg)
-                cost_pt = reach_pt + SLANT_COST_PT * abs(slant) + UPRIGHT_COST_PT * abs(runs.imag)
-                cost_pt += LEFT_COST_PT * (runs in (-1, -1j))
-                spots.append(Spot(runs * cmath.rect(reach_pt, slant), complex(runs), cost_pt))
+                cost_pt = reach_pt + SLANT_COST_PT * abs(slant) + upright_pt + left_pt
+                spots.append(Spot(direction * cmath.rect(reach_pt, slant), complex(direction), cost_pt))
     return sorted(spots, key=lambda spot: spot.cost_pt)
 
 
 SPOTS = _spots()
-OFFSETS, RUNS, COSTS_PT = (np.array(column) for column in zip(*SPOTS, strict=True))
+OFFSETS, DIRECTIONS, COSTS_PT = (np.array(column) for column in zip(*SPOTS, strict=True))
 
 
 def dots_along(start: complex, end: complex) -> np.ndarray:
@@ -67,17 +70,32 @@ def dots_along(start: complex, end: complex) -> np.ndarray:
 
 
 def _around(places: Iterable[complex], clear_pt: float) -> np.ndarray:
+    """A square box about each place."""
     at = np.array(list(places), dtype=complex)
     return np.column_stack([at.real - clear_pt, at.imag - clear_pt, at.real + clear_pt, at.imag + clear_pt])
 
 
 def _meet(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each of the boxes, whether it overlaps any of the others. A row holds the four edges of a `Box`."""
-    if len(boxes):  # most others are far from all the boxes
-        others = others[((others[:, 2:] > boxes[:, :2].min(0)) & (others[:, :2] < boxes[:, 2:].max(0))).all(axis=1)]
-    left, bottom, right, top = boxes.T[:, :, None]
-    meets = (left < others[:, 2]) & (right > others[:, 0]) & (bottom < others[:, 3]) & (top > others[:, 1])
-    return np.asarray(meets.any(axis=1))
+    if len(boxes):  # most others are far from all the boxes, so they are dropped first
+        whole = Box(*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0))
+        others = others[_overlap(whole, others.T)]
+    each_pair = _overlap(boxes.T[:, :, None], others.T)
+    return np.asarray(each_pair.any(axis=1))
+
+
+def _overlap(edges: Box | np.ndarray, other_edges: np.ndarray) -> np.ndarray:
+    """Each edge may be an array, and numpy broadcasts them."""
+    left, bottom, right, top = edges
+    other_left, other_bottom, other_right, other_top = other_edges
+    return np.asarray((left < other_right) & (right > other_left) & (bottom < other_top) & (top > other_bottom))
+
+
+def _boxes_of(text: str, starts: np.ndarray) -> np.ndarray:
+    """The box that the text would take in each of the SPOTS."""
+    half_across = 1j * DIRECTIONS * (height_pt(text, SIZE_PT) / 2 + LABEL_CLEAR_PT)
+    corners = np.array([starts - half_across, starts + DIRECTIONS * width_pt(text, SIZE_PT) + half_across])
+    return np.column_stack([corners.real.min(0), corners.imag.min(0), corners.real.max(0), corners.imag.max(0)])
 
 
 class Sheet:
@@ -92,25 +110,33 @@ class Sheet:
     def add(self, text: str, station: complex) -> Label | None:
         """It is None if no box near the station is free."""
         starts = station + OFFSETS
-        half_across = 1j * RUNS * (height_pt(text, SIZE_PT) / 2 + LABEL_CLEAR_PT)
-        corners = np.array([starts - half_across, starts + RUNS * width_pt(text, SIZE_PT) + half_across])
-        boxes = np.column_stack([corners.real.min(0), corners.imag.min(0), corners.real.max(0), corners.imag.max(0)])
-        inside = (boxes[:, :2] >= self._frame[:2]).all(axis=1) & (boxes[:, 2:] <= self._frame[2:]).all(axis=1)
-        best, least_pt = None, math.inf
-        for spot in np.flatnonzero(inside & ~_meet(boxes, self._taken)):
-            if COSTS_PT[spot] >= least_pt:
-                break
-            cost_pt = COSTS_PT[spot] + self._leader_cost_pt(station, starts[spot])
-            if cost_pt < least_pt:
-                best, least_pt = spot, cost_pt
+        boxes = _boxes_of(text, starts)
+        is_free = self._are_inside(boxes) & ~_meet(boxes, self._taken)
+        best = self._cheapest(np.flatnonzero(is_free).tolist(), station, starts)
         if best is None:
             return None
-        label = Label(text, station, complex(starts[best]), complex(RUNS[best]), Box(*boxes[best].tolist()))
+        label = Label(text, station, complex(starts[best]), complex(DIRECTIONS[best]), Box(*boxes[best].tolist()))
         leader = _around(dots_along(station, label.start), 1.3)
         self._taken = np.vstack([self._taken, label.box, leader])
         self._lines = np.vstack([self._lines, leader])
         self._labels = np.vstack([self._labels, label.box])
         return label
+
+    def _are_inside(self, boxes: np.ndarray) -> np.ndarray:
+        left, bottom, right, top = boxes.T
+        frame = self._frame
+        return np.asarray((left >= frame.left) & (bottom >= frame.bottom) & (right <= frame.right) & (top <= frame.top))
+
+    def _cheapest(self, spots: list[int], station: complex, starts: np.ndarray) -> int | None:
+        """The spot that costs least together with its leader. The spots are indices of SPOTS, in rising order."""
+        best, least_pt = None, math.inf
+        for spot in spots:
+            if COSTS_PT[spot] >= least_pt:
+                break  # every later spot costs at least as much, even before its leader
+            cost_pt = COSTS_PT[spot] + self._leader_cost_pt(station, starts[spot])
+            if cost_pt < least_pt:
+                best, least_pt = spot, cost_pt
+        return best
 
     def _leader_cost_pt(self, station: complex, start: complex) -> float:
         dots = dots_along(station, start)
@@ -121,6 +147,7 @@ class Sheet:
 
 
 def crowded_first(places: Mapping[str, complex]) -> list[str]:
+    """A station's crowding is the sum of a bell curve over its distances to all stations."""
     at = np.array(list(places.values()))
     crowding = np.exp(-((np.abs(at[:, None] - at) / CROWD_PT) ** 2)).sum(axis=1)
     stations = list(places)

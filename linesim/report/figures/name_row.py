@@ -58,10 +58,12 @@ class NameRow:
     def draw(self, ax: Axes, places: Sequence[float], *, below: bool = False, colour: str = INK) -> None:
         """`places` are values of x. The axes must have their limits already."""
         (left, right), axis_pt = ax.get_xlim(), size_of_pt(ax).width
-        labels, shares = self._labels[:: self._every], [(at - left) / (right - left) for at in places[:: self._every]]
+        labels = self._labels[:: self._every]
+        shares = [(at - left) / (right - left) for at in places[:: self._every]]
         sizes_pt = [self._along_pt(label) for label in labels]
         centres_pt = spread([share * axis_pt for share in shares], sizes_pt, -OVERHANG_PT, axis_pt + OVERHANG_PT)
-        frame, outwards = _share_and_points(ax, below), -1 if below else 1
+        frame = _share_and_points(ax, below)
+        outwards = -1 if below else 1
         leaders = []
         for label, share, centre_pt in zip(labels, shares, centres_pt, strict=True):
             leaders.append([(share, 0), (centre_pt / axis_pt, outwards * LEADER_PT)])

@@ -45,8 +45,9 @@ class Stretch(NamedTuple):
         """None if the site is not on this stretch."""
         if site.beyond_m:
             beyond_km = self.sense * site.beyond_m / KILO
-            first, last = self.stations[0], self.stations[-1]
-            return {first: self.positions_km[0] - beyond_km, last: self.positions_km[-1] + beyond_km}.get(site.station)
+            if site.station == self.stations[-1]:
+                return self.positions_km[-1] + beyond_km
+            return self.positions_km[0] - beyond_km if site.station == self.stations[0] else None
         if not site.offset_m and site.station in self.stations:
             return self.positions_km[self.stations.index(site.station)]
         for index, hop in enumerate(self.hops):

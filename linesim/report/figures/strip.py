@@ -124,10 +124,9 @@ class Strip:
         height_in = max(min(span * ROW_IN, TALLEST_IN), span * TIGHT_ROW_IN, LOWEST_IN)
         if ax is not None:
             height_in = ax.get_window_extent().height / ax.figure.dpi
-        fitting_pt = 0.97 * INCH_PT * height_in / span / LINE_SPACING
+        fitting_pt = 0.97 * INCH_PT * height_in / span / LINE_SPACING  # the font size at which every name has room
         size_pt = min(max(fitting_pt, SMALLEST_NAME_PT), NAME_PT)
-        most_lines = max(map(line_count, self._labels.values()))
-        rows = self.rows[:: 1 if fitting_pt >= size_pt else math.ceil(most_lines * size_pt / fitting_pt)]
+        rows = self._named_rows(fitting_pt)
         # Every part has the margin of the longest name of all, so that the parts' figures line up.
         left_in = 0.15 + max(width_pt(label, NAME_PT) for label in self._labels.values()) / INCH_PT
         ax = axes_for(ax, height_in, left_in, bottom_in=bottom_in)
@@ -141,6 +140,13 @@ class Strip:
             for block in self.blocks:
                 self._draw_heading(ax, block, size_pt)
         return ax
+
+    def _named_rows(self, fitting_pt: float) -> list[Row]:
+        """All rows, or every second, third and so on if the names would else be too small to read."""
+        if fitting_pt >= SMALLEST_NAME_PT:
+            return self.rows
+        most_lines = max(map(line_count, self._labels.values()))
+        return self.rows[:: math.ceil(most_lines * SMALLEST_NAME_PT / fitting_pt)]
 
     def _draw_heading(self, ax: Axes, block: Block, size_pt: float) -> None:
         """A white band hides the grid and the limits, so that nothing runs from one part into the next."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from linesim.report.figures.style import (
     INK,
@@ -20,6 +21,7 @@ from linesim.report.key_names import key_name, value_text
 from linesim.report.words import Words
 
 LEGEND_WIDTH, LONGEST_TITLE = 66, 60  # in characters
+MOST_LEGEND_COLUMNS = 3
 MOST_LEVEL_CHARACTERS = 45  # of all the labels along the axis; more are slanted
 
 
@@ -35,19 +37,13 @@ def sweep_plot(runs: pd.DataFrame, keys: Sequence[str], words: Words, currency: 
     runs = runs.assign(_x=runs[x_key] if numeric else runs[x_key].astype(str).map(levels.index))
     cases = _cases(runs, other_keys, words)
 
-    coloured = len(cases) <= len(SERIES)
-    has_legend = coloured and bool(other_keys)
+    has_legend = bool(other_keys) and len(cases) <= len(SERIES)
     slanted = not numeric and sum(map(len, levels)) > MOST_LEVEL_CHARACTERS
-    legend_columns = min(max(LEGEND_WIDTH // max(*map(len, cases), 1), 1), 3)
+    legend_columns = _legend_columns(list(cases))
     top_in = 0.35 + 0.2 * math.ceil(len(cases) / legend_columns) if has_legend else 0.15
     ax = axes_for(None, 2.4, left_in=0.9, top_in=top_in, bottom_in=1.7 if slanted else 0.5)
 
-    handles = {}
-    for index, (label, case) in enumerate(cases.items()):
-        colour = SERIES[index] if coloured else INK
-        means = case.groupby("_x")["net_grid_kwh"].mean()
-        ax.plot(case["_x"], case["net_grid_kwh"], "o", color=colour, markersize=3.5, alpha=0.7)
-        (handles[label],) = ax.plot(means.index, means, color=colour, linewidth=1.3, linestyle="-" if numeric else ":")
+    handles = _draw_cases(ax, cases, linestyle="-" if numeric else ":")
     number_axis(ax.yaxis, words, words.column("net_grid_kwh"), 8)
     if numeric:
         number_axis(ax.xaxis, words, x_title, 7)
@@ -69,6 +65,22 @@ def _cases(runs: pd.DataFrame, keys: Sequence[str], words: Words) -> dict[str, p
     if len(set(labels)) < len(labels):
         labels = [f"{number}: {label}" for number, label in enumerate(labels, start=1)]
     return {label: runs[values == value] for label, value in zip(labels, values.unique(), strict=True)}
+
+
+def _legend_columns(labels: list[str]) -> int:
+    longest = max(*map(len, labels), 1)
+    return min(max(LEGEND_WIDTH // longest, 1), MOST_LEGEND_COLUMNS)
+
+
+def _draw_cases(ax: Axes, cases: dict[str, pd.DataFrame], linestyle: str) -> dict[str, Line2D]:
+    """Gives the legend's entries. If there are more cases than colours, all have one colour."""
+    handles = {}
+    for index, (label, case) in enumerate(cases.items()):
+        colour = SERIES[index] if len(cases) <= len(SERIES) else INK
+        means = case.groupby("_x")["net_grid_kwh"].mean()
+        ax.plot(case["_x"], case["net_grid_kwh"], "o", color=colour, markersize=3.5, alpha=0.7)
+        (handles[label],) = ax.plot(means.index, means, color=colour, linewidth=1.3, linestyle=linestyle)
+    return handles
 
 
 def _level_axis(ax: Axes, title: str, levels: list[str], slanted: bool) -> None:

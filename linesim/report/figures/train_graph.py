@@ -49,6 +49,14 @@ class Span(NamedTuple):
     end_s: float
 
 
+class Hours(NamedTuple):
+    """An hour starts at each quarter hour of the day, so the hours overlap."""
+
+    start_s: Floats
+    departures: Floats
+    delay_s: Floats  # the sum over the departures
+
+
 class Stroke(NamedTuple):
     """One hop of a passage. Its ends are given as shares of the passage's time, and as rows of the strip."""
 
@@ -140,7 +148,7 @@ def peak_hour(result: Result, ax: Axes | None = None, *, part: int | None = None
     >>> float(end_s - start_s)
     3600.0
     """
-    start_s = hour_with_most(result)
+    start_s = busiest_hour_s(result)
     return time_distance(result, ax, start_s=start_s, end_s=start_s + HOUR_S, part=part, lang=lang)
 
 
@@ -187,15 +195,29 @@ def _equal_spans(whole: Span, trips: int) -> list[Span]:
 
 def busiest_planned_hour(timetable: Timetable) -> Span:
     """The clock hour in which the most trips start."""
-    ((hour, _),) = Counter(trip.start_s // HOUR_S for trip in timetable).most_common(1)
+    trips_by_hour = Counter(trip.start_s // HOUR_S for trip in timetable)
+    hour = max(trips_by_hour, key=trips_by_hour.__getitem__)
     return Span(hour * HOUR_S, (hour + 1) * HOUR_S)
 
 
-def hour_with_most(result: Result, delay: bool = False) -> float:
-    """The start of the hour with the most departures, or with the most delay. It starts on a quarter hour.
+def busiest_hour_s(result: Result) -> float:
+    """The start of the hour with the most departures.
 
     Many hours are often about equally busy. Of those, the one with the most delay is taken.
     """
+    hours = _hours(result)
+    is_busy = hours.departures >= NEARLY_BUSIEST * hours.departures.max()
+    score = np.where(is_busy, hours.delay_s + 1, 0).round()  # a busy hour with no delay still beats a quiet one
+    return float(hours.start_s[score.argmax()])
+
+
+def worst_hour_s(result: Result) -> float:
+    """The start of the hour with the most delay."""
+    hours = _hours(result)
+    return float(hours.start_s[hours.delay_s.argmax()])
+
+
+def _hours(result: Result) -> Hours:
     stops = result.stops
     quarters = (stops["departure_s"] // QUARTER_HOUR_S).to_numpy().astype(int)
     late_s = (stops["departure_s"] - stops["planned_departure_s"]).clip(lower=0).to_numpy()
@@ -204,11 +226,8 @@ def hour_with_most(result: Result, delay: bool = False) -> float:
         by_quarter = np.bincount(quarters - quarters.min(), weights)
         return np.convolve(by_quarter, np.ones(4))[3:]  # each quarter and the three after it
 
-    score = by_hour(late_s)
-    if not delay:
-        departures = by_hour(None)
-        score = np.where(departures >= NEARLY_BUSIEST * departures.max(), score + 1, 0).round()
-    return float((quarters.min() + score.argmax()) * QUARTER_HOUR_S)
+    start_s = QUARTER_HOUR_S * np.arange(quarters.min(), quarters.max() + 1, dtype=float)
+    return Hours(start_s, departures=by_hour(None), delay_s=by_hour(late_s))
 
 
 def _passages(result: Result, span: Span, prefix: str = "") -> list[Passage]:

@@ -28,7 +28,7 @@ from linesim.units import KILO, KMH
 
 RUNS_IN_A_FIGURE = 6
 LEFT_IN, RIGHT_IN = 0.65, 0.25
-CHANGE_PT = 8.0  # the size of the figure above a run
+CHANGE_PT = 8.0  # the size of the percentage above a run
 
 
 def draw_phases(ax: Axes, profile: Profile, start_m: float, per_unit_m: float, words: Words) -> dict[str, Line2D]:
@@ -81,20 +81,16 @@ def draw_legs(result: Result, legs: list[Leg], first_run: int, ax: Axes | None, 
     axis_pt = size_of_pt(ax).width if ax else INCH_PT * (WIDTH_IN - LEFT_IN - RIGHT_IN)
     name_row = NameRow([names[stop] for stop in stops], axis_pt)
     ax = axes_for(ax, 1.7, left_in=LEFT_IN, top_in=name_row.height_in, right_in=RIGHT_IN)
+
     span_km = stops_km[-1] - stops_km[0]
     top_kmh = max(max(leg.conventional.speed_mps.max(), leg.driven.speed_mps.max()) for leg in legs) / KMH
     handles: dict[str, Line2D] = {}
     for leg, (start_km, end_km) in zip(legs, pairwise(stops_km), strict=True):
-        baseline = leg.conventional
-        along_km = start_km + baseline.position_m / KILO
-        (dashed,) = ax.plot(along_km, baseline.speed_mps / KMH, color=GREY, linewidth=0.9, linestyle="--")
-        handles[words.term("conventional")] = dashed
-        handles |= draw_phases(ax, leg.driven, start_km * KILO, KILO, words)
-        if baseline.traction_wheel_j > 1 and leg.driven is not baseline:
-            change_pct = 100 * (leg.driven.traction_wheel_j / baseline.traction_wheel_j - 1)
-            change = words.number(change_pct, 1, signed=True) + "%"
-            if width_pt(change, CHANGE_PT) < 0.9 * axis_pt * (end_km - start_km) / span_km:
-                ax.text((start_km + end_km) / 2, 1.07 * top_kmh, change, ha="center", fontsize=CHANGE_PT)
+        handles |= _draw_leg(ax, leg, start_km, words)
+        change = _change_of_work(leg, words)
+        if change and width_pt(change, CHANGE_PT) < 0.9 * axis_pt * (end_km - start_km) / span_km:
+            ax.text((start_km + end_km) / 2, 1.07 * top_kmh, change, ha="center", fontsize=CHANGE_PT)
+
     ax.vlines(stops_km, 0, 1, transform=ax.get_xaxis_transform(), color=PALE, linewidth=0.8, zorder=0)
     ax.set(xlim=(stops_km[0] - 0.025 * span_km, stops_km[-1] + 0.025 * span_km), ylim=(0, 1.2 * top_kmh))
     number_axis(ax.yaxis, words, words("label.speed"))
@@ -103,3 +99,18 @@ def draw_legs(result: Result, legs: list[Leg], first_run: int, ax: Axes | None, 
     name_row.draw(ax, stops_km.tolist())
     legend(ax, handles, 4 if len(handles) == 4 else 3, below=True)
     return ax
+
+
+def _draw_leg(ax: Axes, leg: Leg, start_km: float, words: Words) -> dict[str, Line2D]:
+    """Gives the legend's entries."""
+    along_km = start_km + leg.conventional.position_m / KILO
+    (dashed,) = ax.plot(along_km, leg.conventional.speed_mps / KMH, color=GREY, linewidth=0.9, linestyle="--")
+    return {words.term("conventional"): dashed} | draw_phases(ax, leg.driven, start_km * KILO, KILO, words)
+
+
+def _change_of_work(leg: Leg, words: Words) -> str:
+    """The traction work against conventional driving's. It is empty if there is nothing to compare."""
+    if leg.driven is leg.conventional or leg.conventional.traction_wheel_j <= 1:
+        return ""
+    change_pct = 100 * (leg.driven.traction_wheel_j / leg.conventional.traction_wheel_j - 1)
+    return words.number(change_pct, 1, signed=True) + "%"

@@ -5,6 +5,7 @@ the way round. Each later way starts from a junction. Every section is in exactl
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -25,31 +26,37 @@ class Way(NamedTuple):
     def cut(self, room_of: Callable[[str], float], most_room: float) -> list["Way"]:
         """The fewest parts of about equal size whose stations fit in `most_room`. Neighbours share a station."""
         rooms = [room_of(station) for station in self.stations]
-        taken = list(accumulate(rooms))
-        for count in range(math.ceil(taken[-1] / most_room), len(self.hops)):
-            shares = (part * taken[-1] / count for part in range(1, count))
-            inner = {next(index for index, room in enumerate(taken) if room >= share) for share in shares}
-            parts = [slice(first, last + 1) for first, last in pairwise(sorted({0, *inner, len(self.hops)}))]
-            if all(sum(rooms[part]) <= most_room for part in parts):
-                break
-        else:
-            parts = [slice(first, first + 2) for first in range(len(self.hops))]
+        parts = _fitting_parts(rooms, most_room)
         return [Way(self.stations[part], self.positions_m[part]) for part in parts]
 
 
+def _fitting_parts(rooms: list[float], most_room: float) -> list[slice]:
+    """Tries more and more parts until all fit. The last resort is a part for each hop."""
+    hops = len(rooms) - 1
+    room_up_to = list(accumulate(rooms))
+    whole_room = room_up_to[-1]
+    for count in range(math.ceil(whole_room / most_room), hops):
+        cuts = {bisect_left(room_up_to, part * whole_room / count) for part in range(1, count)}
+        parts = [slice(first, last + 1) for first, last in pairwise(sorted({0, *cuts, hops}))]
+        if all(sum(rooms[part]) <= most_room for part in parts):
+            return parts
+    return [slice(first, first + 2) for first in range(hops)]
+
+
 def ways_of(network: Network) -> list[Way]:
-    left = network.graph.copy()
+    remaining = network.graph.copy()
     placed_m = {_origin(network): 0.0}
     ways = []
-    while left.number_of_edges():
-        stations = [next(station for station in placed_m if left.degree(station))]
-        while left.degree(stations[-1]):
-            onwards = _furthest(left, stations[-1])
-            left.remove_edges_from(pairwise(onwards))
+    while remaining.number_of_edges():
+        stations = [next(station for station in placed_m if remaining.degree(station))]
+        while remaining.degree(stations[-1]):
+            onwards = _furthest(remaining, stations[-1])
+            remaining.remove_edges_from(pairwise(onwards))
             stations += onwards[1:]
         positions_m = accumulate(map(network.length_m, pairwise(stations)), initial=placed_m[stations[0]])
-        ways.append(Way(tuple(stations), tuple(positions_m)))
-        for station, at_m in zip(*ways[-1], strict=True):
+        way = Way(tuple(stations), tuple(positions_m))
+        ways.append(way)
+        for station, at_m in zip(way.stations, way.positions_m, strict=True):
             placed_m.setdefault(station, at_m)
     return ways
 

@@ -7,7 +7,7 @@ import pandas as pd
 from linesim.report.advice_tables import SHOWN_COLUMNS, answer_sentences, share_of_day
 from linesim.report.figures.compare import against_first
 from linesim.report.pages.basis import basis
-from linesim.report.pages.page import Page
+from linesim.report.pages.page import Page, Tile
 from linesim.report.words import Words
 from linesim.studies.advise.study import Advice
 from linesim.wording.warning import sentences
@@ -28,11 +28,12 @@ def _answer(page: Page, advice: Advice) -> None:
     words, package = page.words, advice.measures["package"]
     page.section("answer")
     if package.actions:
+        saving_pct = share_of_day(advice, package.saving_kwh, words)
         page.tiles(
             {
-                "saving": (f"{share_of_day(advice, package.saving_kwh, words)}%", words("tile.package_saving")),
-                "per_year": (words.number(package.saving_per_year), words("tile.per_year", currency=page.currency)),
-                "payback": (words.number(package.payback_years, 1), words("tile.payback")),
+                "saving": Tile(f"{saving_pct}%", words("tile.package_saving")),
+                "per_year": Tile(words.number(package.saving_per_year), words("tile.per_year", currency=page.currency)),
+                "payback": Tile(words.number(package.payback_years, 1), words("tile.payback")),
             }
         )
     for heading, lines in answer_sentences(advice, words).items():
@@ -43,7 +44,7 @@ def _answer(page: Page, advice: Advice) -> None:
     terms = {name: f"{values[name]:g}" for name in ("days_per_year", "life_years", "discount_rate_pct")}
     page.paragraph(words("advice.terms", **terms))
     if advice.prices.assumed:
-        page.points([], [words("advice.prices_assumed")])
+        page.points([], alarming=[words("advice.prices_assumed")])
 
 
 def _measures(page: Page, advice: Advice, table: pd.DataFrame) -> None:

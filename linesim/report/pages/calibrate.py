@@ -27,9 +27,12 @@ def _match(page: Page, found: Calibration) -> None:
     words, summary = page.words, found.summary
     page.section("meter_match")
     sentences = words.warnings(summary["reasons"])
-    if summary["verdict"] != NO_FIT:  # whose first reason is the verdict
+    if summary["verdict"] != NO_FIT:  # with no believable fit, the first reason already says so
         sentences.insert(0, text.verdict(summary, words))
-    page.points(*((sentences, ()) if summary["verdict"] == MATCHES else ((), sentences)))
+    if summary["verdict"] == MATCHES:
+        page.points(sentences)
+    else:
+        page.points([], alarming=sentences)
     page.table(text.agreement_caption(summary, words), text.agreement_table(summary, words), "agreement")
     page.paragraph(words("calibration.measures"))
     mean_day = day_against_meter(found.tables["mean_day"], summary["readings"]["interval_s"], words)

@@ -22,7 +22,7 @@ def compare_page(table: pd.DataFrame, scenarios: Sequence[Scenario], command: st
     page.section("results")
     page.points(list(comparison.findings(table, words)))
     if on_chance:
-        page.warnings((), on_chance)
+        page.warnings([], alarming=on_chance)
     _energy(page, table[table["metric"] == "net_grid_kwh"])
     _figures(page, table)
     if grids := comparison.keys_side_by_side(scenarios, words):

@@ -15,7 +15,7 @@ from linesim.report.figures.strip import part_by_part
 from linesim.report.formats import cell_text
 from linesim.report.pages.basis import basis
 from linesim.report.pages.headlines import observations
-from linesim.report.pages.page import Page
+from linesim.report.pages.page import Page, Tile
 from linesim.report.verdicts import day_verdicts
 from linesim.report.words import Words
 from linesim.results.result import PlainResult, Result
@@ -43,22 +43,13 @@ STOCK_COLUMNS = [
     "net_kwh_per_car_km",
 ]
 MOST_RUNS_DRAWN = 12
+MOST_UNSERVED_ROWS = 8
 
 
 def day_page(result: Result, legs: list[Leg], words: Words) -> bytes:
-    scenario, service, n = result.scenario, result.summary["service"], words.number
-    start, end = clock(service["first_departure_s"], False), clock(service["last_arrival_s"], False)
-    lead = words(
-        "page.day_lead",
-        trips=n(service["trips"]),
-        km=words.amount(service["train_km"]),
-        stations=service["stations"],
-        start=start,
-        end=end,
-    )
-    page = Page(
-        words, words("page.day", name=scenario.name), lead, scenario.network, replay_link=words("page.replay_link")
-    )
+    scenario = result.scenario
+    title = words("page.day", name=scenario.name)
+    page = Page(words, title, _lead(result, words), scenario.network, replay_link=words("page.replay_link"))
     savings = savings_table(legs)
 
     page.section("verdicts")
@@ -75,25 +66,40 @@ def day_page(result: Result, legs: list[Leg], words: Words) -> bytes:
     return page.html()
 
 
-def _tiles(result: Result, words: Words) -> dict[str, tuple[str, str]]:
-    summary, n = result.summary, words.number
+def _lead(result: Result, words: Words) -> str:
+    service = result.summary["service"]
+    return words(
+        "page.day_lead",
+        trips=words.number(service["trips"]),
+        km=words.amount(service["train_km"]),
+        stations=service["stations"],
+        start=clock(service["first_departure_s"], seconds=False),
+        end=clock(service["last_arrival_s"], seconds=False),
+    )
+
+
+def _tiles(result: Result, words: Words) -> dict[str, Tile]:
+    summary = result.summary
     totals, cost = summary["totals"], summary["cost"]
     in_tonnes = abs(totals["co2_kg"]) >= KILO
     values = {
         "grid": words.amount(summary["energy_kwh"]["grid_import"]),
         "cost": words.amount(cost["total"], 0 if abs(cost["total"]) >= 1000 else 2),
-        "co2": n(totals["co2_kg"] / KILO, 1) if in_tonnes else words.amount(totals["co2_kg"]),
-        "per_km": n(totals["kwh_per_train_km"], 2),
-        **({"per_passenger": n(summary["passengers"]["kwh_per_passenger_km"], 3)} if "passengers" in summary else {}),
-        "reused": n(totals["braking_reused_pct"], 1) + "%",
-        "demand": words.amount(summary["power_kw"]["demand_15min"]),
-        "punctual": n(summary["service"]["punctuality_pct"], 1) + "%",
+        "co2": words.number(totals["co2_kg"] / KILO, 1) if in_tonnes else words.amount(totals["co2_kg"]),
+        "per_km": words.number(totals["kwh_per_train_km"], 2),
     }
-    seconds = n(result.scenario.operations.punctual_within_s)
+    if "passengers" in summary:
+        values["per_passenger"] = words.number(summary["passengers"]["kwh_per_passenger_km"], 3)
+    values |= {
+        "reused": words.number(totals["braking_reused_pct"], 1) + "%",
+        "demand": words.amount(summary["power_kw"]["demand_15min"]),
+        "punctual": words.number(summary["service"]["punctuality_pct"], 1) + "%",
+    }
+    seconds = words.number(result.scenario.operations.punctual_within_s)
     labels = {name: words(f"tile.{name}", currency=cost["currency"], seconds=seconds) for name in values}
     if not in_tonnes:
         labels["co2"] = words("tile.co2_kg")
-    return {name: (value, labels[name]) for name, value in values.items()}
+    return {name: Tile(value, labels[name]) for name, value in values.items()}
 
 
 def _flow(page: Page, result: Result) -> None:
@@ -130,7 +136,7 @@ def _where(page: Page, result: Result) -> None:
         page.figure(words("caption.voltage"), *part_by_part(line_figures.voltage_envelope, result, lang=words.lang))
         _mean_useful_voltage(page, result)
     if "unserved" in result.tables:
-        page.table(words("caption.unserved"), result.tables["unserved"].nlargest(8, "unserved_kwh"))
+        page.table(words("caption.unserved"), result.tables["unserved"].nlargest(MOST_UNSERVED_ROWS, "unserved_kwh"))
     first = next(iter(result.scenario.network.stations.values())).name
     up = result.scenario.network.direction_names.get(UP, words.term(UP))
     by_section = part_by_part(line_figures.energy_by_section, result, lang=words.lang)
@@ -153,28 +159,25 @@ def _mean_useful_voltage(page: Page, result: Result) -> None:
 
 
 def _trains(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame) -> None:
-    words, service, supply = page.words, result.summary["service"], result.scenario.supply
     page.section("trains")
+    _train_graphs(page, result)
+    _driving(page, result, legs, savings)
+    _service(page, result)
+    _storage(page, result)
+
+
+def _train_graphs(page: Page, result: Result) -> None:
+    """The whole day and its busiest hour. A late day also gets its worst hour, unless that is nearly the same hour."""
+    words = page.words
     page.figure(words("caption.day"), *train_graph.day_graphs(result, words))
     page.figure(words("caption.hour"), *part_by_part(train_graph.peak_hour, result, lang=words.lang))
-    worst_s = train_graph.hour_with_most(result, delay=True)
-    if service["punctuality_pct"] < 100 and abs(worst_s - train_graph.hour_with_most(result)) >= HOUR_S / 2:
+    worst_s = train_graph.worst_hour_s(result)
+    is_another_hour = abs(worst_s - train_graph.busiest_hour_s(result)) >= HOUR_S / 2
+    if result.summary["service"]["punctuality_pct"] < 100 and is_another_hour:
         page.figure(
             words("caption.worst_hour"),
             *part_by_part(train_graph.time_distance, result, start_s=worst_s, end_s=worst_s + HOUR_S, lang=words.lang),
         )
-    _driving(page, result, legs, savings)
-    page.evidence("timetable")
-    if service["max_delay_s"] >= 1 and len(result.tables["delays"]):
-        page.figure(words("caption.delays"), *part_by_part(line_figures.delays, result, lang=words.lang))
-    figures = [(words.column(name), cell_text(name, service[name], words)) for name in presentation.SERVICE_FIGURES]
-    page.table(words("caption.service"), pd.DataFrame(figures, columns=["item", "value"]), "service")
-    if "stock" in result.tables:
-        page.table(words("caption.stock"), result.tables["stock"][STOCK_COLUMNS].dropna(axis=1, how="all"), "stock")
-    if supply.onboard or any(store.capacity_j for store in supply.wayside):
-        page.figure(words("caption.charge"), energy_figures.state_of_charge(result, lang=words.lang))
-    if supply.wayside:
-        page.table("", result.tables["wayside"])
 
 
 def _driving(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame) -> None:
@@ -187,3 +190,22 @@ def _driving(page: Page, result: Result, legs: list[Leg], savings: pd.DataFrame)
     )
     if any(leg.driven is not leg.conventional for leg in legs):
         page.table(words("caption.savings"), savings)
+
+
+def _service(page: Page, result: Result) -> None:
+    words, service = page.words, result.summary["service"]
+    page.evidence("timetable")
+    if service["max_delay_s"] >= 1 and len(result.tables["delays"]):
+        page.figure(words("caption.delays"), *part_by_part(line_figures.delays, result, lang=words.lang))
+    rows = [(words.column(name), cell_text(name, service[name], words)) for name in presentation.SERVICE_FIGURES]
+    page.table(words("caption.service"), pd.DataFrame(rows, columns=["item", "value"]), "service")
+    if "stock" in result.tables:
+        page.table(words("caption.stock"), result.tables["stock"][STOCK_COLUMNS].dropna(axis=1, how="all"), "stock")
+
+
+def _storage(page: Page, result: Result) -> None:
+    words, supply = page.words, result.scenario.supply
+    if supply.onboard or any(store.capacity_j for store in supply.wayside):
+        page.figure(words("caption.charge"), energy_figures.state_of_charge(result, lang=words.lang))
+    if supply.wayside:
+        page.table("", result.tables["wayside"])

@@ -18,15 +18,17 @@ def observations(result: Result, savings: pd.DataFrame, words: Words) -> Iterato
 
 
 def _on_energy(result: Result, savings: pd.DataFrame, words: Words) -> Iterator[str]:
-    energy, reused, n = result.summary["energy_kwh"], result.summary["regeneration_kwh"], words.number
+    energy, reused = result.summary["energy_kwh"], result.summary["regeneration_kwh"]
     driven_kwh, conventional_kwh = savings["driven_kwh"].sum(), savings["conventional_kwh"].sum()
     if driven_kwh < 0.999 * conventional_kwh:
-        yield words("finding.driving", share=n(100 * (1 - driven_kwh / conventional_kwh), 1))
+        yield words("finding.driving", share=words.number(100 * (1 - driven_kwh / conventional_kwh), 1))
     if stored_kwh := reused["onboard_storage"] + reused["wayside_storage"]:
         yield words("finding.storage", kwh=words.amount(stored_kwh), loss=words.amount(energy["storage_loss"]))
     if energy["grid_export"]:
         yield words(
-            "finding.export", kwh=words.amount(energy["grid_export"]), net=n(result.summary["totals"]["net_grid_kwh"])
+            "finding.export",
+            kwh=words.amount(energy["grid_export"]),
+            net=words.number(result.summary["totals"]["net_grid_kwh"]),
         )
 
 
@@ -41,9 +43,12 @@ def _on_cost(result: Result, words: Words) -> Iterator[str]:
 
 
 def _on_service(result: Result, words: Words) -> Iterator[str]:
-    passengers, n = result.summary.get("passengers"), words.number
+    passengers = result.summary.get("passengers")
     if passengers and passengers["carried"]:
-        wait = n(passengers["mean_wait_s"] / MINUTE_S, 1)
+        wait = words.number(passengers["mean_wait_s"] / MINUTE_S, 1)
         yield words(
-            "finding.passengers", carried=n(passengers["carried"]), wait=wait, left=n(passengers["left_behind"])
+            "finding.passengers",
+            carried=words.number(passengers["carried"]),
+            wait=wait,
+            left=words.number(passengers["left_behind"]),
         )

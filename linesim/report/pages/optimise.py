@@ -1,13 +1,13 @@
 """The page of `optimise`: what each step saved, the promises that were checked, and the changes to the timetable."""
 
-from collections import defaultdict
+from typing import NamedTuple
 
 import pandas as pd
 
 from linesim.model.scenario import Scenario
 from linesim.report.figures.compare import against_first
 from linesim.report.pages.basis import basis
-from linesim.report.pages.page import Page
+from linesim.report.pages.page import Page, Tile
 from linesim.report.words import Words
 from linesim.studies.optimiser.study import Optimised
 from linesim.units import clock
@@ -25,6 +25,13 @@ STEP_COLUMNS = [
 
 MOST_PERIODS_LISTED = 4
 MOST_EXTRA_SECONDS_LISTED = 8
+
+
+class SharedChanges(NamedTuple):
+    """The changes to the timetable, and the start of each period that has exactly these."""
+
+    table: pd.DataFrame
+    starts_s: list[float]
 
 
 def optimise_page(optimised: Optimised, scenario: Scenario, command: str, words: Words) -> bytes:
@@ -49,7 +56,7 @@ def _steps(page: Page, optimised: Optimised) -> None:
     }
     objective = words.term(summary["objective"])
     page.section("steps")
-    page.tiles({name: (value, words(f"tile.{name}", measure=objective)) for name, value in values.items()})
+    page.tiles({name: Tile(value, words(f"tile.{name}", measure=objective)) for name, value in values.items()})
     measure, marks = summary["measure"], {}
     if measure == "net_grid_kwh":
         marks[words("label.floor")] = summary["lossless_floor_kwh"]
@@ -81,18 +88,22 @@ def _promises(page: Page, optimised: Optimised) -> None:
 
 
 def _changes(page: Page, periods: pd.DataFrame, changes: pd.DataFrame) -> None:
-    """Periods with the same changes share one table."""
     page.section("changes")
     page.paragraph(page.words("caption.files"))
     page.table(page.words("caption.periods"), periods)
-    tables, starts = {}, defaultdict(list)  # both by the table's text
+    for shared in _shared_changes(periods, changes)[:MOST_PERIODS_LISTED]:
+        starts = ", ".join(clock(start_s, seconds=False) for start_s in shared.starts_s)
+        page.table(page.words("caption.changes", start=starts), shared.table)
+
+
+def _shared_changes(periods: pd.DataFrame, changes: pd.DataFrame) -> list[SharedChanges]:
+    """Periods with the same changes share one table. Tables are compared by their text."""
+    by_text: dict[str, SharedChanges] = {}
     for start_s in periods["start_s"]:
         table = changes[changes["start_s"] == start_s].drop(columns="start_s")
-        text = table.to_csv(index=False)
-        tables[text] = table
-        starts[text].append(clock(start_s, seconds=False))
-    for text in list(tables)[:MOST_PERIODS_LISTED]:
-        page.table(page.words("caption.changes", start=", ".join(starts[text])), tables[text])
+        shared = by_text.setdefault(table.to_csv(index=False), SharedChanges(table, []))
+        shared.starts_s.append(start_s)
+    return list(by_text.values())
 
 
 def _time_for_energy(page: Page, whole_day: pd.DataFrame, by_section: pd.DataFrame) -> None:

@@ -7,18 +7,25 @@ A `Page` gathers blocks, such as headings, figures and tables, in the order in w
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.axes import Axes
 
 from linesim.model.network import Network
 from linesim.report.figures.style import svg_of
 from linesim.report.formats import Grid, is_text, text_rows
+from linesim.report.html_file import rendered
 from linesim.report.verdicts import DayVerdict
 from linesim.report.words import Words
 from linesim.version import __version__
+
+
+class Tile(NamedTuple):
+    """One of the large numbers at the top of a page."""
+
+    value: str
+    label: str
 
 
 @dataclass
@@ -47,8 +54,8 @@ class Page:
     def evidence(self, subject: str) -> None:
         self._add("evidence", subject=subject)
 
-    def tiles(self, tiles: dict[str, tuple[str, str]]) -> None:
-        """A value and its label under each name."""
+    def tiles(self, tiles: dict[str, Tile]) -> None:
+        """Each name becomes the id `tile-<name>`."""
         self._add("tiles", tiles=tiles)
 
     def paragraph(self, text: str) -> None:
@@ -74,20 +81,18 @@ class Page:
         self._add("code", text=text)
 
     def figure(self, caption: str, *axes: Axes) -> None:
-        self._add(
-            "figure", caption=caption, svgs=[svg_of(ax, f"f{len(self._blocks)}-{k}") for k, ax in enumerate(axes)]
-        )
+        svgs = [svg_of(ax, f"f{len(self._blocks)}-{number}") for number, ax in enumerate(axes)]
+        self._add("figure", caption=caption, svgs=svgs)
 
     def table(self, caption: str, table: pd.DataFrame, name: str = "") -> None:
         columns = [str(column) for column in table.columns]
-        texts = [is_text(column, table[column]) for column in columns]
         self._add(
             "table",
             caption=caption,
             name=name,
-            headings=[self.words.column(c, self.currency) for c in columns],
+            headings=[self.words.column(column, self.currency) for column in columns],
             rows=text_rows(table, self.words, self.network),
-            texts=texts,
+            is_text=[is_text(column, table[column]) for column in columns],
         )
 
     def side_by_side(self, caption: str, grid: Grid, name: str = "", as_text: bool = False) -> None:
@@ -98,9 +103,5 @@ class Page:
         self._blocks.append({"kind": kind, **parts})
 
     def html(self) -> bytes:
-        templates = Environment(
-            loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-        )
         footer = self.words("page.footer", version=__version__)
-        page = templates.get_template("page.html").render(page=self, blocks=self._blocks, footer=footer)
-        return page.encode(errors="replace")
+        return rendered(Path(__file__).with_name("page.html"), page=self, blocks=self._blocks, footer=footer)

@@ -12,9 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
 from linesim.model.scenario import Scenario
+from linesim.report.html_file import rendered
 from linesim.report.placeholders import placeholder_sentences
 from linesim.report.replay.day import day_data
 from linesim.report.words import Words, catalogue
@@ -61,10 +60,8 @@ def _page(title: str, days: list[dict[str, Any]], placeholders: list[str], notes
     script = _script()
     interval = words.amount(max(day["interval_s"] for day in days), 1)
     language = LANGUAGES.index(words.lang)
-    templates = Environment(
-        loader=FileSystemLoader(FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    page = templates.get_template("page.html").render(
+    return rendered(
+        FOLDER / "page.html",
         title=title,
         words=words,
         data={"days": days, "words": {name: texts[language] for name, texts in catalogue()["replay"].items()}},
@@ -76,7 +73,6 @@ def _page(title: str, days: list[dict[str, Any]], placeholders: list[str], notes
         script=script,
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    return page.encode(errors="replace")
 
 
 def _script() -> str:
