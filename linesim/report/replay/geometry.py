@@ -19,6 +19,7 @@ from linesim.units import KILO, KWH
 MAP_SHAPE = 2.5  # a map is turned so that it is largest in a frame with this ratio of width to height
 WORTH_TURNING = 1.2  # north stays up unless a turn makes the map this much larger
 TURNS_DEG = range(-90, 91, 5)
+MIDDLE_LANE, SLOW_LANE, FAST_LANE = range(3)  # in the order of LANE_OFFSETS in map.js
 
 
 class HopOnWay(NamedTuple):
@@ -75,6 +76,13 @@ def _substation(substation: Substation, supply: Supply) -> dict[str, Any]:
     return {"rating_kw": substation.rating_w / KILO, "outages_s": outages}
 
 
+def _lane(track: Track) -> int:
+    """Lanes count from the middle of the section, to the right of the train."""
+    if track.section.tracks in (SINGLE, ONE_WAY):
+        return MIDDLE_LANE
+    return FAST_LANE if track.is_fast else SLOW_LANE
+
+
 class _Line:
     """Puts the network's tracks and sites in the script's terms."""
 
@@ -98,16 +106,13 @@ class _Line:
         ]
 
     def track(self, track: Track) -> dict[str, Any]:
-        """Its `lane` counts from the middle of the section, to the right of the train."""
-        is_alone = track.section.tracks in (SINGLE, ONE_WAY)
-        lane = 0 if is_alone else 2 if track.is_fast else 1
-        return self._hop(track.hop) | {"lane": lane, "is_single": track.section.tracks == SINGLE}
+        return self._hop(track.hop) | {"lane": _lane(track), "is_single": track.section.tracks == SINGLE}
 
     def site(self, name: str, site: Site) -> dict[str, Any]:
         """A site at a station is put at the start of a hop that leaves the station."""
         hop = site.station, site.towards
         if hop not in self._on_way:
-            hop = next(each for each in self._on_way if each[0] == site.station)
+            hop = next((near, far) for near, far in self._on_way if near == site.station)
         return {"name": name, "hop": self._hop(hop), "offset_m": site.offset_m}
 
     def _hop(self, hop: Hop) -> dict[str, Any]:

@@ -13,6 +13,11 @@ function lastAtMost(sorted, value, first = 0, stop = sorted.length) {
   return low - 1;
 }
 
+/** An outage that has no start or no end has null there. */
+function isOut(substation, timeS) {
+  return substation.outages_s.some(([start, end]) => (start ?? -Infinity) <= timeS && timeS < (end ?? Infinity));
+}
+
 export class Day {
   constructor(data, tables) {
     Object.assign(this, data, tables);
@@ -38,12 +43,11 @@ export class Day {
   stateAt(timeS) {
     const frame = this.frameAt(timeS);
     const isInDay = frame >= 0 && timeS <= this.endS;
+    // A column of the devices holds the first device's whole day, then the second's, and so on.
     const cell = (column, device) => this.frames[column][device * this.frames.time_s.length + Math.max(frame, 0)];
     const now = (column, device = 0) => (isInDay ? cell(column, device) : 0);
     const soFar = (column) => (frame >= 0 ? cell(column, 0) : 0);
     const trains = isInDay ? this.trains.flatMap((_, vehicle) => this.#trainAt(vehicle, frame, timeS) ?? []) : [];
-    const isOut = (site) =>
-      site.outages_s.some(([start, end]) => (start ?? timeS) <= timeS && timeS < (end ?? Infinity));
     return {
       timeS,
       isInDay,
@@ -57,7 +61,7 @@ export class Day {
       },
       devices: [
         ...this.line.substations.map((site, index) => ({
-          kind: isOut(site) ? "out" : "substation",
+          kind: isOut(site, timeS) ? "out" : "substation",
           site,
           powerKw: now("substation_kw", index),
           voltageV: now("substation_v", index),

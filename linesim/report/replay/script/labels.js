@@ -2,7 +2,7 @@
 //
 // Everything that takes room is a capsule: the points within a radius of a segment.
 
-import { shortened, textWidth } from "./drawing.js";
+import { clamp, shortened, textWidth } from "./drawing.js";
 
 const NAME_RADIUS = 7;
 const LONGEST_NAME = 150;
@@ -21,7 +21,7 @@ export function capsule(from, to, radius) {
 
 function distanceToSegment([x, y], { from: [x1, y1], to: [x2, y2] }) {
   const along = ((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / ((x2 - x1) ** 2 + (y2 - y1) ** 2 || 1);
-  const share = Math.min(Math.max(along, 0), 1);
+  const share = clamp(along, 0, 1);
   return Math.hypot(x - x1 - share * (x2 - x1), y - y1 - share * (y2 - y1));
 }
 

@@ -54,7 +54,8 @@ export class RunChart {
       const x = this.x((day.stops.arrival_s[stop] + day.stops.departure_s[stop]) / 2);
       labels.push({ x, text: day.stationName(stop) });
     }
-    addLabelRow(svg, [labels.pop(), ...labels], plot.bottom + 15, plot.width);
+    labels.unshift(labels.pop()); // the destination gets its room first
+    addLabelRow(svg, labels, plot.bottom + 15, plot.width);
     this.cursor = add(svg, "line", { y1: plot.top - 8, y2: plot.bottom, class: "rating" });
   }
 

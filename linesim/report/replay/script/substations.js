@@ -4,11 +4,21 @@ import { add, Plot, setAttributes, setText, shortened, textWidth } from "./drawi
 import { number, say } from "./words.js";
 
 const LONGEST_UPRIGHT_NAME = 56;
+const UPRIGHT_NAME_WIDTH = 12;
 
 export function deviceText({ kind, site, powerKw, energyKwh }) {
   const values = { name: site.name, power: number(powerKw) };
   if (kind !== "store") return say(kind === "out" ? "device_out" : "device", values);
   return say("store", { ...values, energy: number(energyKwh, 1), capacity: number(site.capacity_kwh, 1) });
+}
+
+function addLevelName(group, name, x, top, slot) {
+  add(group, "text", { x, y: top + 15, "text-anchor": "middle" }, shortened(name, slot - 6));
+}
+
+function addUprightName(group, name, x, top) {
+  const transform = `translate(${x + 4} ${top + 4}) rotate(-90)`;
+  add(group, "text", { transform, "text-anchor": "end" }, shortened(name, LONGEST_UPRIGHT_NAME));
 }
 
 export class SubstationChart {
@@ -28,6 +38,7 @@ export class SubstationChart {
     const plot = new Plot(svg, this.ranges.deviceKw, { top: 16, bottom });
     const width = Math.min(0.7 * slot, 40);
     const hasValues = slot >= textWidth(number(-this.ranges.deviceKw[1]));
+    const uprightEvery = Math.ceil(UPRIGHT_NAME_WIDTH / slot); // in narrow slots, only some bars are named
     this.y = plot.y;
     this.bars = sites.map((site) => {
       const place = this.alongLine.indexOf(site);
@@ -37,12 +48,8 @@ export class SubstationChart {
       const bar = add(group, "rect", { x: x - width / 2, width, class: "solid" });
       const ratingY = plot.y(site.rating_kw);
       add(group, "line", { x1: x - width / 2, x2: x + width / 2, y1: ratingY, y2: ratingY, class: "rating" });
-      if (areLevel) {
-        add(group, "text", { x, y: plot.bottom + 15, "text-anchor": "middle" }, shortened(site.name, slot - 6));
-      } else if (place % Math.ceil(12 / slot) === 0) {
-        const transform = `translate(${x + 4} ${plot.bottom + 4}) rotate(-90)`;
-        add(group, "text", { transform, "text-anchor": "end" }, shortened(site.name, LONGEST_UPRIGHT_NAME));
-      }
+      if (areLevel) addLevelName(group, site.name, x, plot.bottom, slot);
+      else if (place % uprightEvery === 0) addUprightName(group, site.name, x, plot.bottom);
       const value = add(group, "text", { x, y: 11, "text-anchor": "middle", display: hasValues ? "inline" : "none" });
       return { group, bar, value, title: add(group, "title") };
     });

@@ -14,9 +14,9 @@ async function unpackedColumn({ length, decimals, bytes }) {
   const unitsInOne = 10 ** decimals;
   let whole = 0;
   for (let row = 0; row < length; row++) {
-    let unsigned = 0;
+    let unsigned = 0; // its bytes lie `length` apart, and the most significant one is last
     for (let at = byPlace.length - length + row; at >= 0; at -= length) unsigned = unsigned * 256 + byPlace[at];
-    whole += unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2;
+    whole += unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2; // 0, 1, 2, 3 stand for 0, -1, 1, -2
     values[row] = whole / unitsInOne;
   }
   return values;

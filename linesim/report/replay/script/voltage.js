@@ -6,7 +6,7 @@
 import { add, addLabelRow, clamp, Plot, pathThrough } from "./drawing.js";
 
 const WAY_GAP = 12;
-const FAST_LANE = 2;
+const FAST_LANE = 2; // as in geometry.py
 
 export class VoltageChart {
   constructor(figure, day, ranges) {
@@ -20,31 +20,29 @@ export class VoltageChart {
     const plot = new Plot(svg, [leastV - marginV, mostV + marginV]);
     this.y = plot.y;
     this.#shareAxis(plot);
-    const labels = [];
-    for (const [way, stations] of line.ways.entries()) {
-      const [x, end] = [this.#x(way, 0), this.#x(way, stations.at(-1).at_m)];
-      add(svg, "rect", { x: end, y: 0, width: this.gap, height: plot.bottom + 1, fill: "#fff" });
-      for (const [top, bottom] of [
-        [plot.top, plot.y(this.bandV[1])],
-        [plot.y(this.bandV[0]), plot.bottom],
-      ]) {
-        add(svg, "rect", { x, y: top, width: end - x, height: bottom - top, class: "outside" });
-      }
-      for (const [count, { station, at_m }] of stations.entries()) {
-        const at = this.#x(way, at_m);
-        add(svg, "line", { x1: at, x2: at, y1: plot.top, y2: plot.bottom, class: "rule" });
-        // The last station tells which branch this is, so it is named first.
-        const rank = count === stations.length - 1 ? 0 : count === 0 ? 1 : 2;
-        labels.push({ x: at, text: line.stations[station].name, rank });
-      }
-    }
-    addLabelRow(
-      svg,
-      labels.sort((one, other) => one.rank - other.rank),
-      plot.bottom + 15,
-      plot.width,
-    );
+    const labels = line.ways.flatMap((stations, way) => this.#drawWay(way, stations, plot));
+    labels.sort((one, other) => one.rank - other.rank);
+    addLabelRow(svg, labels, plot.bottom + 15, plot.width);
     this.moving = add(svg, "g");
+  }
+
+  /** Shades the voltages outside the band, and draws a rule at each station. Returns the stations' labels. */
+  #drawWay(way, stations, plot) {
+    const { svg, line } = this;
+    const [x, end] = [this.#x(way, 0), this.#x(way, stations.at(-1).at_m)];
+    const [lowY, highY] = this.bandV.map(plot.y);
+    const shade = (top, bottom) =>
+      add(svg, "rect", { x, y: top, width: end - x, height: bottom - top, class: "outside" });
+    add(svg, "rect", { x: end, y: 0, width: this.gap, height: plot.bottom + 1, fill: "#fff" });
+    shade(plot.top, highY);
+    shade(lowY, plot.bottom);
+    return stations.map(({ station, at_m }, count) => {
+      const at = this.#x(way, at_m);
+      add(svg, "line", { x1: at, x2: at, y1: plot.top, y2: plot.bottom, class: "rule" });
+      // The last station tells which branch this is, so it is named first.
+      const rank = count === stations.length - 1 ? 0 : count === 0 ? 1 : 2;
+      return { x: at, text: line.stations[station].name, rank };
+    });
   }
 
   /** Gives each way a part of the axis, all at one scale. */
@@ -71,33 +69,33 @@ export class VoltageChart {
       .filter(({ kind }) => kind === "substation")
       .flatMap(({ site, voltageV }) => this.#placesOf(site).map((place) => ({ ...place, voltageV })));
     for (const way of this.line.ways.keys()) {
-      for (const sense of new Set(this.line.tracks.filter((track) => track.way === way).map((track) => track.sense))) {
-        const isOnConductor = (track) => track.lane !== FAST_LANE && (track.sense === sense || track.is_single);
-        const points = [...feeds, ...state.trains.filter(({ track }) => isOnConductor(track))]
-          .filter(({ track }) => track.way === way)
-          .map(({ track, offsetM, voltageV }) => this.#point(track, offsetM, voltageV));
-        const d = pathThrough(
-          this.#toTermini(
-            way,
-            points.sort(([x], [otherX]) => x - otherX),
-          ),
-        );
-        add(this.moving, "path", { d, class: sense > 0 ? "line" : "line back" });
-      }
+      const senses = new Set(this.line.tracks.filter((track) => track.way === way).map((track) => track.sense));
+      for (const sense of senses) this.#drawConductor(way, sense, feeds, state.trains);
     }
+    this.#drawDots(feeds, state.trains, trip);
+  }
+
+  /** The line through the substations, and the trains of one direction, on one way. */
+  #drawConductor(way, sense, feeds, trains) {
+    const isOnConductor = (track) => track.lane !== FAST_LANE && (track.sense === sense || track.is_single);
+    const points = [...feeds, ...trains.filter(({ track }) => isOnConductor(track))]
+      .filter(({ track }) => track.way === way)
+      .map(({ track, offsetM, voltageV }) => this.#point(track, offsetM, voltageV))
+      .sort(([x], [otherX]) => x - otherX);
+    const d = pathThrough(this.#toTermini(way, points));
+    add(this.moving, "path", { d, class: sense > 0 ? "line" : "line back" });
+  }
+
+  /** A square for each substation, and a circle for each train. The train on `trip` gets a ring. */
+  #drawDots(feeds, trains, trip) {
     const radius = clamp(this.scale * 120, 3, 4.5);
+    const side = 1.6 * radius;
     for (const { track, offsetM, voltageV } of feeds) {
       const [x, y] = this.#point(track, offsetM, voltageV);
-      const side = 1.6 * radius;
-      add(this.moving, "rect", {
-        x: x - side / 2,
-        y: y - side / 2,
-        width: side,
-        height: side,
-        class: "dot substation",
-      });
+      const square = { x: x - side / 2, y: y - side / 2, width: side, height: side };
+      add(this.moving, "rect", { ...square, class: "dot substation" });
     }
-    for (const { track, offsetM, voltageV, activity, vehicle } of state.trains) {
+    for (const { track, offsetM, voltageV, activity, vehicle } of trains) {
       const [cx, cy] = this.#point(track, offsetM, voltageV);
       add(this.moving, "circle", { cx, cy, r: radius, class: `dot ${activity}` });
       if (vehicle === trip?.vehicle) add(this.moving, "circle", { cx, cy, r: radius + 3, class: "line" });
