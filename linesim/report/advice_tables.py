@@ -43,20 +43,24 @@ def measures_table(advice: Advice, words: Words) -> pd.DataFrame:
 
 def in_words(actions: Sequence[Action], words: Words) -> str:
     """One sentence for each kind of action. Devices of one kind have one size, so they share a sentence."""
-    sentences = []
-    for kind, group in groupby(actions, key=lambda action: action.kind):
-        alike = list(group)
-        values = {name: _number(value, words) for name, value in alike[0].values.items() if name != "site"}
-        sites = ", ".join(action.values.get("site", "") for action in alike)
-        if kind == "voltage":
-            change_v = alike[0].values["change_v"]
-            kind, values = "raise_voltage" if change_v > 0 else "lower_voltage", {"by_v": _number(abs(change_v), words)}
-        sentences.append(words(f"action.{kind}", sites=sites, **values))
-    return " ".join(sentences)
+    groups = groupby(actions, key=lambda action: action.kind)
+    return " ".join(_action_sentence(kind, list(alike), words) for kind, alike in groups)
+
+
+def _action_sentence(kind: str, alike: list[Action], words: Words) -> str:
+    values = alike[0].values
+    sites = ", ".join(action.values.get("site", "") for action in alike)
+    if kind == "voltage":
+        way = "raise" if values["change_v"] > 0 else "lower"
+        return words(f"action.{way}_voltage", sites=sites, by_v=_number(abs(values["change_v"]), words))
+    sizes = {name: _number(value, words) for name, value in values.items() if name != "site"}
+    return words(f"action.{kind}", sites=sites, **sizes)
 
 
 def _number(value: float, words: Words) -> str:
-    return words.number(value, 0 if float(value).is_integer() else 2 if value < 1 else 1)
+    if float(value).is_integer():
+        return words.number(value)
+    return words.number(value, 2 if value < 1 else 1)
 
 
 def answer_sentences(advice: Advice, words: Words) -> dict[str, list[str]]:
@@ -96,7 +100,8 @@ def _left_out_sentence(advice: Advice, kind: str, words: Words) -> str:
 
 def _figures(advice: Advice, measure: Measure, words: Words) -> dict[str, str]:
     def money(amount: float) -> str:
-        return f"{words.number(float(f'{amount:.3g}'))} {advice.given.day.scenario.tariff.currency}"
+        to_three_digits = float(f"{amount:.3g}")
+        return f"{words.number(to_three_digits)} {advice.given.day.scenario.tariff.currency}"
 
     return {
         "share": share_of_day(advice, measure.saving_kwh, words),

@@ -64,7 +64,7 @@ def values_table(values: pd.DataFrame, words: Words) -> pd.DataFrame:
     rows = []
     for row in values.to_dict("records"):
         span = row["upper_bound"] - row["lower_bound"]
-        digits = max(0, 2 - math.floor(math.log10(span))) if span > 0 else 2
+        digits = max(0, 2 - math.floor(math.log10(span))) if span > 0 else 2  # shows the span to three digits
         text = {name: words.number(value, digits) for name, value in row.items() if name != "key"}
         rows.append(
             {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,13 @@ from linesim.report.words import Words
 from linesim.studies.compare import distinct_names
 
 CASES_IN_A_TABLE = 3  # beside the baseline; more do not fit on A4
+SHARED_COLUMNS = 2  # the labels and the baseline, with which every table starts
+LEAST_CHANGE_PCT = 0.005  # a smaller change gets no sentence
+LEAST_UNSERVED_SHARE = 1e-3  # of the net grid energy; a smaller rise in unserved energy gets no sentence
 CHANCE_MARK = "≈"
 KEYS_NOT_COMPARED = ("format", "name", "extends", "assumed", "fitted", "notes", "directions", "tables", "columns")
 
-Figure = dict[Any, Any]  # a row of the comparison's table: one metric of one scenario
+MetricRow = dict[Any, Any]  # of the comparison's table: one metric of one scenario
 Steps = tuple[str, ...]  # of a dotted key
 
 
@@ -51,23 +55,31 @@ def in_columns(table: pd.DataFrame, words: Words) -> Iterator[TitledGrid]:
     title = words("page.compare_lead", name=table["baseline"][0])
     if table["within_chance"].any():
         title += "\n" + words("caption.chance_mark", mark=CHANCE_MARK)
-    notes = [words.column("difference"), *([words.column("ci95")] if table["seeds"][0] > 1 else [])]
+    notes = [words.column("difference"), words.column("ci95")]
     for grid in figures_side_by_side(table, words):
         columns = []
         for heading, *cells in zip(grid.headings, *grid.rows, strict=True):
-            lines = [cell.split("\n") for cell in cells]
-            for index, name in enumerate([heading, *notes][: max(map(len, lines))]):
-                columns.append([name, *(own[index] if index < len(own) else "" for own in lines)])
+            columns += _column_for_each_line([heading, *notes], cells)
         headings, *rows = map(list, zip(*columns, strict=True))
         yield TitledGrid(title, headings, rows)
 
 
-def _value(figure: Figure, baseline: Figure, words: Words) -> str:
+def _column_for_each_line(headings: list[str], cells: list[str]) -> list[list[str]]:
+    r"""Turns one column whose cells have several lines into several columns. Each starts with its heading.
+
+    >>> _column_for_each_line(["Value", "Change", "Interval"], ["10\n+1", "20"])
+    [['Value', '10', '20'], ['Change', '+1', '']]
+    """
+    by_line = zip_longest(*(cell.split("\n") for cell in cells), fillvalue="")
+    return [[heading, *lines] for heading, lines in zip(headings, by_line, strict=False)]
+
+
+def _value(figure: MetricRow, baseline: MetricRow, words: Words) -> str:
     other_currency = f" {figure['currency']}" if figure["currency"] != baseline["currency"] else ""
     return words.number(figure["value"], digits_of(figure["metric"])) + other_currency
 
 
-def _differences(figure: Figure, words: Words) -> list[str]:
+def _differences(figure: MetricRow, words: Words) -> list[str]:
     """Nothing if there is no difference to show. A percentage changes by points, so it gets no share."""
     digits = digits_of(figure["metric"])
     if math.isnan(figure["difference"]) or not round(figure["difference"], digits):
@@ -81,12 +93,12 @@ def _differences(figure: Figure, words: Words) -> list[str]:
     return lines
 
 
-def most_by_chance(baseline: Figure) -> float:
+def most_by_chance(baseline: MetricRow) -> float:
     """The largest change that another offset or seed gave, or 0 if none was tried."""
     return float(np.nan_to_num(np.fmax(baseline["by_offset"], baseline["by_seed"])))
 
 
-def _by_chance(baseline: Figure, words: Words) -> str:
+def _by_chance(baseline: MetricRow, words: Words) -> str:
     digits, most = digits_of(baseline["metric"]), most_by_chance(baseline)
     return "±" + words.number(most, digits) if round(most, digits) else ""
 
@@ -98,14 +110,14 @@ def findings(table: pd.DataFrame, words: Words) -> Iterator[str]:
         figures = table[table["scenario"] == name].set_index("metric").to_dict("index")
         sentences = [_change("energy", figures["net_grid_kwh"], words) or words("compared.same_energy")]
         sentences += [_change(metric, figures[metric], words) for metric in ("cost", "train_km", "mean_journey_s")]
-        if figures["unserved_kwh"]["difference"] > 1e-3 * abs(figures["net_grid_kwh"]["value"]):
+        if figures["unserved_kwh"]["difference"] > LEAST_UNSERVED_SHARE * abs(figures["net_grid_kwh"]["value"]):
             sentences.append(words("compared.unserved", kwh=words.amount(figures["unserved_kwh"]["difference"])))
         yield " ".join([words("compared.case", name=name, baseline=baseline), *filter(None, sentences)])
 
 
-def _change(subject: str, figure: Figure, words: Words) -> str:
+def _change(subject: str, figure: MetricRow, words: Words) -> str:
     """Empty if the share would round to zero, or if there is none."""
-    if not abs(figure["difference_pct"]) >= 0.005:
+    if math.isnan(figure["difference_pct"]) or abs(figure["difference_pct"]) < LEAST_CHANGE_PCT:
         return ""
     amount, share = words.amount(abs(figure["difference"])), words.amount(abs(figure["difference_pct"]), 1)
     way = "more" if figure["difference"] > 0 else "less"
@@ -152,7 +164,7 @@ def _with_baseline_marked(names: Sequence[str], words: Words) -> list[str]:
 def _in_groups(headings: list[str], rows: list[list[str]]) -> list[Grid]:
     """Splits a wide table. Each part starts with the labels and the baseline."""
     grids = []
-    for first in range(2, len(headings), CASES_IN_A_TABLE):
-        own_headings, *own_rows = ([*row[:2], *row[first : first + CASES_IN_A_TABLE]] for row in (headings, *rows))
-        grids.append(Grid(own_headings, own_rows))
+    for first in range(SHARED_COLUMNS, len(headings), CASES_IN_A_TABLE):
+        shared, own = slice(SHARED_COLUMNS), slice(first, first + CASES_IN_A_TABLE)
+        grids.append(Grid(headings[shared] + headings[own], [row[shared] + row[own] for row in rows]))
     return grids

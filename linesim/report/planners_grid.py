@@ -11,13 +11,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+from openpyxl.cell.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from linesim.model.network import Network
 from linesim.model.scenario import Scenario
 from linesim.model.timetable import Trip
+from linesim.report.cells import set_text
 from linesim.report.words import Words
 from linesim.units import DAY_S
 
@@ -33,7 +34,8 @@ def planners_grid(given: Scenario, retimed: Scenario, words: Words) -> bytes:
         by_stops[trip.stations].append(trip)
     old_trips = {trip.id: trip for trip in given.timetable}
     book = Workbook(write_only=True)
-    for stops, trips in sorted(by_stops.items(), key=lambda entry: -len(entry[1])):
+    for trips in sorted(by_stops.values(), key=len, reverse=True):
+        stops = trips[0].stations
         for first in range(0, len(trips), MOST_TRIPS_PER_SHEET):
             name = re.sub(r"[^\w -]", "_", f"{len(book.worksheets) + 1} {stops[0]}-{stops[-1]}")
             sheet = _Sheet(book.create_sheet(name[:LONGEST_SHEET_NAME]), trips[first : first + MOST_TRIPS_PER_SHEET])
@@ -72,7 +74,8 @@ class _Sheet:
         stations, names = self._trips[0].stations, [station.name for station in network.stations.values()]
         for stop, station in enumerate(stations):
             name = network.stations[station].name
-            label = name if names.count(name) == 1 and name not in network.stations else station
+            is_unambiguous = names.count(name) == 1 and name not in network.stations  # when the grid is read again
+            label = name if is_unambiguous else station
             if stop > 0:
                 cells = [self._time(trip.arrivals_s[stop], old_trips[trip.id].arrivals_s[stop]) for trip in self._trips]
                 self._sheet.append([self._text(label), "arr", *cells])
@@ -83,8 +86,8 @@ class _Sheet:
                 self._sheet.append([self._text(label), "dep", *cells])
 
     def _text(self, text: str, font: Font | None = None) -> Any:
-        cell = WriteOnlyCell(self._sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
-        cell.data_type = "s"  # never a formula or an error code
+        cell = WriteOnlyCell(self._sheet)
+        set_text(cell, text)
         if font:
             cell.font = font
         return cell

@@ -17,29 +17,18 @@ from linesim.units import KILO, KMH, clock
 
 def summary_sentences(scenario: Scenario, words: Words) -> list[str]:
     """The few numbers by which a user knows their own line, timetable, trains, supply and tariff."""
-    timetable, supply, tariff, n = scenario.timetable, scenario.supply, scenario.tariff, words.number
-    start, end = clock(timetable[0].start_s, False), clock(max(trip.end_s for trip in timetable), False)
-    trips_by_stock = Counter(trip.stock for trip in timetable)
-    volts = [substation.no_load_v for substation in supply.substations]
-    prices = [tariff.price_per_kwh, *(period.price_per_kwh for period in tariff.periods)]
+    trips_by_stock = Counter(trip.stock for trip in scenario.timetable)
     return [
         _line(scenario.network, words),
-        words("understood.timetable", trips=n(len(timetable)), start=start, end=end),
+        _timetable(scenario, words),
         *(_train(stock, scenario.train_of(stock), trips, words) for stock, trips in trips_by_stock.items()),
-        words(
-            "understood.supply",
-            substations=n(len(volts)),
-            rating=n(sum(substation.rating_w for substation in supply.substations) / KILO),
-            volts=_span(volts, 0, words),
-            ohms=n(supply.loop_ohm_per_m * KILO, 3),
-        ),
-        words(
-            "understood.tariff", prices=_span(prices, 4 if max(prices) < 100 else 0, words), currency=tariff.currency
-        ),
+        _supply(scenario, words),
+        _tariff(scenario, words),
     ]
 
 
 def _span(values: list[float], digits: int, words: Words) -> str:
+    """The least and the greatest value, or one number if both look the same."""
     return " - ".join(dict.fromkeys(words.number(value, digits) for value in (min(values), max(values))))
 
 
@@ -61,19 +50,46 @@ def _line(network: Network, words: Words) -> str:
     )
 
 
+def _timetable(scenario: Scenario, words: Words) -> str:
+    trips = scenario.timetable
+    return words(
+        "understood.timetable",
+        trips=words.number(len(trips)),
+        start=clock(trips[0].start_s, seconds=False),
+        end=clock(max(trip.end_s for trip in trips), seconds=False),
+    )
+
+
 def _train(stock: str | None, train: Train, trips: int, words: Words) -> str:
-    n = words.number
     return words(
         "understood.train",
         name=stock or train.name,
-        trips=n(trips),
-        mass=n(train.mass_kg / KILO, 1),
-        passengers=n(train.capacity),
-        speed=n(train.max_speed_mps / KMH),
-        force=n(max(train.traction.forces_n) / KILO),
-        power=n(peak_power_w(train.traction, train.max_speed_mps) / KILO),
-        resistance=n(float(train.resistance_n(np.array(train.max_speed_mps))) / KILO, 1),
+        trips=words.number(trips),
+        mass=words.number(train.mass_kg / KILO, 1),
+        passengers=words.number(train.capacity),
+        speed=words.number(train.max_speed_mps / KMH),
+        force=words.number(max(train.traction.forces_n) / KILO),
+        power=words.number(peak_power_w(train.traction, train.max_speed_mps) / KILO),
+        resistance=words.number(float(train.resistance_n(np.array(train.max_speed_mps))) / KILO, 1),
     )
+
+
+def _supply(scenario: Scenario, words: Words) -> str:
+    substations = scenario.supply.substations
+    return words(
+        "understood.supply",
+        substations=words.number(len(substations)),
+        rating=words.number(sum(substation.rating_w for substation in substations) / KILO),
+        volts=_span([substation.no_load_v for substation in substations], 0, words),
+        ohms=words.number(scenario.supply.loop_ohm_per_m * KILO, 3),
+    )
+
+
+def _tariff(scenario: Scenario, words: Words) -> str:
+    tariff = scenario.tariff
+    prices = [tariff.price_per_kwh, *(period.price_per_kwh for period in tariff.periods)]
+    digits = 4 if max(prices) < 100 else 0
+    return words("understood.tariff", prices=_span(prices, digits, words), currency=tariff.currency)
 
 
 def _short(place: str) -> str:

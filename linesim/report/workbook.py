@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+from openpyxl.cell.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from linesim.model.scenario import Scenario
 from linesim.report import presentation
+from linesim.report.cells import set_text
 from linesim.report.formats import CLOCK_COLUMNS, digits_of, label_of
 from linesim.report.placeholders import placeholder_sentences
 from linesim.report.verdicts import FAIL, PASS, WARNING, day_verdicts
@@ -73,7 +74,7 @@ def _add_summary(sheet: Any, result: Result, words: Words) -> None:
     del figures["warnings"]
     for name, value in figures.items():
         label_cell, value_cell = WriteOnlyCell(sheet), WriteOnlyCell(sheet)
-        _fill(label_cell, "item", words.column(name, scenario.tariff.currency))
+        set_text(label_cell, words.column(name, scenario.tariff.currency))
         _fill(value_cell, name, value)
         value_cell.number_format = _number_format(name)
         sheet.append([label_cell, value_cell])
@@ -82,7 +83,7 @@ def _add_summary(sheet: Any, result: Result, words: Words) -> None:
 def _text_row(sheet: Any, *texts: str) -> list[Any]:
     cells = [WriteOnlyCell(sheet) for _ in texts]
     for cell, text in zip(cells, texts, strict=True):
-        _fill(cell, "item", text)
+        set_text(cell, text)
         cell.alignment = Alignment(wrap_text=True, vertical="top")
     return cells
 
@@ -120,8 +121,7 @@ def _add_rows(sheet: Any, table: pd.DataFrame, scenario: Scenario, words: Words)
 
 def _fill(cell: Any, column: str, value: Any) -> None:
     if isinstance(value, str):
-        cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
-        cell.data_type = "s"  # never a formula or an error code
+        set_text(cell, value)
     else:
         cell.value = _cell_number(column, value)
 
