@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     import pandas as pd
+    from rich.table import Table
 
     from linesim.model.scenario import Scenario
 
@@ -90,28 +91,13 @@ class Console:
 
     def table(self, title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
         """The first columns are set left, and the others right. Long headings take several lines."""
-        from rich import box
-        from rich.cells import cell_len
         from rich.console import Console as RichConsole
-        from rich.table import Table
-        from rich.text import Text
 
-        rows = [[_printable(cell) for cell in row] for row in rows]
-        table = Table(
-            box=box.SIMPLE_HEAD, show_header=any(headings), show_edge=False, pad_edge=False, collapse_padding=True
-        )
-        for index, heading in enumerate(headings):
-            width = max(map(cell_len, [*heading.split(), *(row[index] for row in rows), ""]))
-            table.add_column(
-                Text(_printable(heading)), justify="left" if index < text_columns else "right", width=width
-            )
-        for row in rows:
-            table.add_row(*map(Text, row))
         if title:
             self.say(title)
-        rich_console = RichConsole(stderr=self._as_json, width=10_000, highlight=False)
+        rich_console = RichConsole(stderr=self._as_json, width=10_000, highlight=False)  # so wide that no row is cut
         with rich_console.capture() as rendered:
-            rich_console.print(table)
+            rich_console.print(_rich_table(headings, rows, text_columns))
         _print(rendered.get(), self._stream, end="")
 
     def frame(self, title: str, table: "pd.DataFrame", text_columns: int = 1) -> None:
@@ -120,6 +106,25 @@ class Console:
 
         words = Words()
         self.table(title, [words.column(str(column)) for column in table], text_rows(table, words), text_columns)
+
+
+def _rich_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> "Table":
+    """A column is as wide as its widest cell, or as the longest word of its heading."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.table import Table
+    from rich.text import Text
+
+    rows = [[_printable(cell) for cell in row] for row in rows]
+    table = Table(
+        box=box.SIMPLE_HEAD, show_header=any(headings), show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    for index, heading in enumerate(headings):
+        width = max(map(cell_len, [*heading.split(), *(row[index] for row in rows)]), default=0)
+        table.add_column(Text(_printable(heading)), justify="left" if index < text_columns else "right", width=width)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table
 
 
 def name_placeholders(scenario: "Scenario") -> None:

@@ -12,6 +12,7 @@ from linesim.errors import InputError
 
 if TYPE_CHECKING:
     from linesim.model.scenario import Scenario
+    from linesim.wording.warning import WarningRecord
 
 LONGEST_FOLDER_NAME = 80
 
@@ -42,23 +43,30 @@ def loaded(name: str, settings: list[str] | None, names_placeholders: bool = Tru
     """
     from linesim.cli.console import announce_compilation, name_placeholders
     from linesim.inputs.scenario.file import load
+
+    announce_compilation()
+    overrides, set_twice = _overrides(settings or [])
+    day = load(name, overrides)
+    if names_placeholders:
+        name_placeholders(day)
+    return replace(day, warnings=(*set_twice, *day.warnings))
+
+
+def _overrides(settings: list[str]) -> "tuple[dict[str, Any], list[WarningRecord]]":
+    """The values of `--set` by key, and a warning for each key whose value a later `--set` undoes."""
     from linesim.inputs.scenario.layers import parse_value
     from linesim.studies.overrides import Override, undone_keys
     from linesim.wording.warning import warning
 
-    announce_compilation()
     overrides: dict[str, Any] = {}
     set_twice = []
-    for setting in settings or []:
+    for setting in settings:
         key, text = key_and_value("--set", setting)
         later = Override(key, parse_value(text))
         for earlier in overrides.items():
             set_twice += [warning("key-set-twice", undone) for undone in undone_keys(Override(*earlier), later)]
         overrides[key] = _merged(overrides.pop(key, None), later.value)  # it moves to the end, so it is applied last
-    day = load(name, overrides)
-    if names_placeholders:
-        name_placeholders(day)
-    return replace(day, warnings=(*set_twice, *day.warnings))
+    return overrides, set_twice
 
 
 def _merged(earlier: Any, later: Any) -> Any:

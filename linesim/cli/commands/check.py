@@ -57,9 +57,8 @@ def check(
 
         publish(out, "check", {PAGE: check_page(day, warnings, notes, words)})
         console.say(f"The line as it was read: {out / PAGE}")
-    console.say(
-        f"{day.name}: no faults; " + ", ".join(counted(count, name.removesuffix("s")) for name, count in counts.items())
-    )
+    sizes = ", ".join(counted(count, plural.removesuffix("s")) for plural, count in counts.items())
+    console.say(f"{day.name}: no faults; {sizes}")
     found = {"warnings": warnings, **counts, **understood, "notes": notes, "placeholders": placeholders}
     console.document({"ok": True, "faults": [], **found})
 
@@ -74,14 +73,15 @@ def _show_understood(console: Console, day: "Scenario", notes: list[str]) -> dic
     lines = []
     for table in tables.to_dict("records"):
         lines.append(f"{table['where']}: {table['read_as']}, {counted(table['row_count'], 'row')}")
-        lines += [f"  {table['columns_read']}"] if table["columns_read"] else []
-    _list(console, "Read", lines)
-    _by_sheet(console, "Taken from", values, "{item}: {as_written}  ->  {read_as}")
-    _by_sheet(console, "Not used in", unused, "{what}: {hint}")
-    _list(console, "Assumed", _assumed_lines(day))
-    _list(console, "Notes", notes)
+        if table["columns_read"]:
+            lines.append(f"  {table['columns_read']}")
+    _print_list(console, "Read", lines)
+    _print_by_sheet(console, "Taken from", values, "{item}: {as_written}  ->  {read_as}")
+    _print_by_sheet(console, "Not used in", unused, "{what}: {hint}")
+    _print_list(console, "Assumed", _assumed_lines(day))
+    _print_list(console, "Notes", notes)
     summary = understood.summary_sentences(day, words)
-    _list(console, "Understood", summary)
+    _print_list(console, "Understood", summary)
     return {
         "understood": summary,
         "tables": tables.to_dict("records"),
@@ -99,12 +99,12 @@ def _assumed_lines(day: "Scenario") -> list[str]:
     return lines
 
 
-def _list(console: Console, title: str, lines: list[str]) -> None:
+def _print_list(console: Console, title: str, lines: list[str]) -> None:
     if lines:
         console.say("\n  ".join([f"{title}:", *lines]) + "\n")
 
 
-def _by_sheet(console: Console, title: str, table: "pd.DataFrame", template: str) -> None:
+def _print_by_sheet(console: Console, title: str, table: "pd.DataFrame", template: str) -> None:
     """List a table's rows under the sheets that they are about, each with its cell."""
     by_sheet: dict[str, list[str]] = {}
     for _, row in table.iterrows():
@@ -112,7 +112,7 @@ def _by_sheet(console: Console, title: str, table: "pd.DataFrame", template: str
         text = template.format_map(row).removesuffix(": ")
         by_sheet.setdefault(sheet, []).append(f"{_cell_name(cell)}{text}")
     for sheet, lines in by_sheet.items():
-        _list(console, f"{title} {sheet}", lines)
+        _print_list(console, f"{title} {sheet}", lines)
 
 
 def _cell_name(row_and_column: str) -> str:

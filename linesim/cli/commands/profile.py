@@ -12,10 +12,18 @@ from linesim.cli.options import AsJson, Excel, Out, Settings, folder_for, loaded
 from linesim.errors import InputError
 from linesim.wording.warning import WarningRecord, sentences, warning
 
-TIME_TOLERANCE_S = 0.5
-
 if TYPE_CHECKING:
     from linesim.studies.profile import RunStudy
+
+TIME_TOLERANCE_S = 0.5
+PHASE_COLUMNS = {
+    "From (m)": "start_m",
+    "To (m)": "end_m",
+    "From (s)": "start_s",
+    "To (s)": "end_s",
+    "From (km/h)": "start_speed_kmh",
+    "To (km/h)": "end_speed_kmh",
+}
 
 
 def profile(
@@ -126,12 +134,8 @@ def _write_files(folder: Path, study: "RunStudy", excel: bool) -> None:
 
 def _print_run(console: Console, run: dict[str, Any]) -> None:
     title = "{section}: {length_m:,.0f} m, {strategy}, {running_time_s:.2f} s (minimum {min_time_s:.2f} s)"
-    rows = []
-    for phase in run["phases"]:
-        regime, *figures = phase.values()
-        rows.append([regime, *(f"{figure:,.1f}" for figure in figures)])
-    headings = ["Phase", "From (m)", "To (m)", "From (s)", "To (s)", "From (km/h)", "To (km/h)"]
-    console.table(title.format(**run), headings, rows)
+    rows = [[phase["regime"], *(f"{phase[key]:,.1f}" for key in PHASE_COLUMNS.values())] for phase in run["phases"]]
+    console.table(title.format(**run), ["Phase", *PHASE_COLUMNS], rows)
     console.say(
         f"At the wheel: traction {run['traction_wheel_kwh']:.3f} kWh, braking {run['braking_wheel_kwh']:.3f} kWh."
     )
