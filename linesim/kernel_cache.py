@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from linesim.errors import warn_now
@@ -21,6 +22,12 @@ DIGEST_MARK = b"\nlinesim sha256 "
 
 def _digest(data: bytes) -> bytes:
     return hashlib.sha256(data).hexdigest().encode()
+
+
+def _bitcode_that_names(function: str) -> bytes:
+    """numba looks for a function in the machine code only if the bitcode defines that name."""
+    bitcode: bytes = llvm.parse_assembly(f'define void @"{function}"() {{ unreachable }}').as_bitcode()
+    return bitcode
 
 
 class _FilesWithDigest(IndexDataCacheFile):  # type: ignore[misc]
@@ -58,13 +65,18 @@ class RecoveringCache(FunctionCache):  # type: ignore[misc]
         """The compiled kernel, or None if numba's usual way must be tried.
 
         That way first sets up the whole compiler, which takes half a second. Machine code that is already compiled
-        needs only numba's memory manager. These parts of numba are private, so another version may fail in any way.
+        needs only numba's memory manager. It also needs none of its bitcode, which numba keeps so that one function
+        can be built into another: no kernel calls a kernel. These parts of numba are private, so another version may
+        fail in any way.
         """
         with suppress(Exception):
             from numba.core.runtime import rtsys
 
             rtsys.initialize(context)
-            return self._load_overload(signature, context)
+            library, descriptor, *rest = self._cache_file.load(self._index_key(signature, context.codegen()))
+            name, kind, (machine_code, _) = library
+            without_bitcode = (name, kind, (machine_code, _bitcode_that_names(descriptor.llvm_cpython_wrapper_name)))
+            return self._impl.rebuild(context, (without_bitcode, descriptor, *rest))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

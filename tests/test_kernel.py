@@ -1,9 +1,15 @@
 """Machine code that is kept on disk must not outlive the source that it was made from."""
 
+import importlib
+import inspect
 import os
+import pkgutil
 import subprocess
 import sys
 
+from numba.core.dispatcher import Dispatcher
+
+import linesim
 from tests.support import ROOT
 
 PACKAGE = {
@@ -52,3 +58,18 @@ def test_an_edit_in_another_folder_compiles_the_kernel_again(tmp_path):
             path.write_bytes(damaged(path.read_bytes()))
         assert answer_and_cache_hits() == ["1.5", "0"]
     assert answer_and_cache_hits() == ["1.5", "1"]
+
+
+def test_no_compiled_function_calls_a_kernel():
+    """A kernel is loaded without its bitcode, so it could not be built into its caller."""
+    names = [found.name for found in pkgutil.walk_packages(linesim.__path__, "linesim.")]
+    values = [value for name in names for value in vars(importlib.import_module(name)).values()]
+    compiled = {value for value in values if isinstance(value, Dispatcher)}
+    kernels = {function for function in compiled if not function.targetoptions.get("no_cpython_wrapper")}
+    assert len(kernels) > 20
+    for function in compiled:
+        used = function.py_func.__code__.co_names
+        found = [function.py_func.__globals__.get(name) for name in used]
+        modules = [value for value in found if inspect.ismodule(value) and value.__name__.startswith("linesim")]
+        found += [getattr(module, name, None) for module in modules for name in used]
+        assert not [callee for callee in found if isinstance(callee, Dispatcher) and callee in kernels], function
