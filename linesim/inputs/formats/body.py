@@ -35,7 +35,7 @@ class Body:
         self._unnamed_columns_seen: set[int] = set()
 
     def rows(self) -> Iterator[BodyRow]:
-        header_rows = [self._grid.rows[at][1] for at in self._header.rows]
+        header_rows = [cells for _, cells in self._grid.rows[self._header.rows.start : self._header.rows.stop]]
         self._point_out_rows_above_header()
         above: list[Cell] = []
         ditto_marks = ditto_marks_among(chain.from_iterable(cells for _, cells in self._grid.rows))
@@ -49,13 +49,9 @@ class Body:
                 yield BodyRow(number, given)
                 above = given
                 continue
-            if self._is_heading(number, given):
+            if self._is_heading(number, given) or self._is_total(number, given) or self._is_footnote(number, given):
                 continue
-            if (
-                self._is_total(number, given)
-                or self._is_footnote(number, given)
-                or (not above and self._is_dashes(given))
-            ):
+            if not above and self._is_dashes(given):
                 continue
             cells = list(given)
             if ditto_marks and above:

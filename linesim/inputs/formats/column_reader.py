@@ -120,19 +120,29 @@ class ColumnReader:
         if column.kind == "chainage" and (chainage_m := written_chainage_m(text, self.unit)) is not None:
             return chainage_m
         if column.unit == "permille" and (found := RATIO.fullmatch(text.translate(PLAIN_SIGNS))):
-            is_falling = found["sign"] == "-" or (found["sense"] or "").lower().startswith("f")
-            return ONE_IN.converted(as_number(found["run"], self.decimal_mark)) * (-1 if is_falling else 1)
+            return self._ratio_permille(found)
         if column.unit == "kw" and (found := PRODUCT.fullmatch(text)):
-            each = self._written_number(found["each"])
-            if each is None and self.unit is None:
-                raise InputError(f"'{text}' has no unit; put kW or MW in the header, or under [columns]")
-            return int(found["count"]) * (each or self._in_header_unit(as_number(found["each"], self.decimal_mark)))
+            return self._product_kw(found)
         if found := NUMBER_AND_UNIT.fullmatch(text):
             if column.whole and found["unit"] in PARTS_IN_A_WHOLE:
                 return _share(as_number(found["number"].replace(",", ".")), found["unit"], column.whole)
             if unit := unit_named(found["unit"], column.unit):
                 return unit.converted(self._plain_number(found["number"], unit))
         return None
+
+    def _ratio_permille(self, ratio: re.Match[str]) -> float:
+        """A gradient such as `1 in 40 F`."""
+        permille = ONE_IN.converted(as_number(ratio["run"], self.decimal_mark))
+        is_falling = ratio["sign"] == "-" or (ratio["sense"] or "").lower().startswith("f")
+        return -permille if is_falling else permille
+
+    def _product_kw(self, product: re.Match[str]) -> float:
+        """A rating such as `2 x 3 MW`, or `2 x 3` under a header that gives the unit."""
+        each_kw = self._written_number(product["each"])
+        if each_kw is None and self.unit is None:
+            raise InputError(f"'{product.string}' has no unit; put kW or MW in the header, or under [columns]")
+        each_kw = each_kw or self._in_header_unit(as_number(product["each"], self.decimal_mark))
+        return int(product["count"]) * each_kw
 
     def _in_range(self, number: float) -> float:
         column = self.column

@@ -6,6 +6,7 @@ linesim never guesses a name or a unit. It says what is in doubt, and prints the
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
+from typing import NamedTuple
 
 from linesim.inputs.formats.columns import Column, Table
 from linesim.inputs.formats.header_names import BRACKETS, UNUSED, Meaning, Source, header_key, unit_in
@@ -13,6 +14,7 @@ from linesim.inputs.formats.units import UNITS
 
 MOST_HEADERS_NAMED = 12
 SIMILAR_IF_REQUIRED, SIMILAR_IF_OPTIONAL = 0.6, 0.8  # difflib's ratio
+SIMILAR_TO_SYNONYM = 0.85  # a column has many synonyms, so a header must be closer to one of them
 SHORTEST_COMPARED = 5  # shorter words are often similar by chance
 
 
@@ -58,19 +60,24 @@ def missing_columns(
     needed = [column for at, column in enumerate(missing) if all(c.instead != column.name for c in missing[at + 1 :])]
     lines = [column_line(similar.get(column.name, f"your header for {column.quantity}"), column) for column in needed]
     present = ", ".join(texts[:MOST_HEADERS_NAMED])
+    advice = f" To say what a header means, {lines_to_add(f'columns.{table.name}', lines)}"
     for column in needed:
-        hint = (
-            f"is '{similar[column.name]}' meant to be it?" if column.name in similar else f"the header has {present}."
-        )
-        advice = f" To say what a header means, {lines_to_add(f'columns.{table.name}', lines)}"
+        header = similar.get(column.name)
+        hint = f"is '{header}' meant to be it?" if header else f"the header has {present}."
         yield f"column '{column.name}' is missing; {hint}{advice if column is needed[-1] else ''}"
+
+
+class _Pair(NamedTuple):
+    similarity: float
+    header: str
+    column: Column
 
 
 def near_matches(absent: Sequence[Column], unknown: Sequence[str]) -> dict[str, str]:
     """Each unknown header that may be meant as one of the absent columns, and that column's name."""
-    pairs = [(_similarity(column, header), header, column) for column in absent for header in unknown]
+    pairs = [_Pair(_similarity(column, header), header, column) for column in absent for header in unknown]
     matches: dict[str, str] = {}
-    for similarity, header, column in sorted(pairs, key=lambda pair: -pair[0]):
+    for similarity, header, column in sorted(pairs, key=lambda pair: -pair.similarity):
         is_similar = similarity >= (SIMILAR_IF_REQUIRED if column.required else SIMILAR_IF_OPTIONAL)
         if is_similar and header not in matches and column.name not in matches.values():
             matches[header] = column.name
@@ -82,7 +89,10 @@ def _similarity(column: Column, header: str) -> float:
     similarity = SequenceMatcher(None, header_key(column.name), key).ratio()
     without_unit = header_key(BRACKETS.sub("", header))
     for name in map(header_key, (column.quantity, *column.synonyms)):
-        if len(name) >= SHORTEST_COMPARED and (ratio := SequenceMatcher(None, name, without_unit).ratio()) > 0.85:
+        if len(name) < SHORTEST_COMPARED:
+            continue
+        ratio = SequenceMatcher(None, name, without_unit).ratio()
+        if ratio > SIMILAR_TO_SYNONYM:
             similarity = max(similarity, ratio)
     return max(similarity, SIMILAR_IF_OPTIONAL) if _is_same_quantity(column, header) else similarity
 

@@ -30,6 +30,13 @@ class HeaderMatch(NamedTuple):
     column_count: int = 0  # how many of the table's columns it names
 
 
+class _Claim(NamedTuple):
+    """The headers that name one column equally well. More than one is a doubt."""
+
+    meaning: Meaning  # of the first
+    positions: list[int]
+
+
 @dataclass(frozen=True)
 class Header:
     texts: list[str]  # one for each column of the grid
@@ -65,49 +72,86 @@ def header_texts(grid: Grid, table: Table) -> list[str]:
 
 def read_header(grid: Grid, table: Table, findings: Findings) -> Header:
     """The header. It is refused if a required column is missing, or if a name or a unit is in doubt."""
-    names = names_of(table)
-    rows = _rows_of_header(grid, table)
-    texts = _texts(grid, rows, names)
-    place = f"{grid.place}, row {grid.rows[rows.start][0]}"
-    meanings = {position: meaning for position, text in enumerate(texts) if (meaning := names.meaning(text))}
-    rows = _with_row_of_units(grid, rows, meanings)
-    rivals = _best_positions(meanings, table)
-    lenient = _lenient_columns({name: meanings[found[0]] for name, found in rivals.items()}, table)
-    # A name that an older file did not mean, such as a vehicle's, could make its whole timetable impossible.
-    for name in lenient:
-        meaning = meanings[rivals[name][0]]
-        if meaning.column.kind == "text" and not meaning.column.is_lenient:
-            for position in rivals.pop(name):
-                findings.warn("column-not-read", place, header=texts[position], meant=name)
+    return _HeaderReader(grid, table, findings).header()
 
-    faults = list(names.faults)
-    positions = {}
-    for name, found in rivals.items():
-        meaning, headers = meanings[found[0]], [texts[position] for position in found]
-        if len(found) > 1:
-            doubt = choice_in_doubt(table, meaning, headers)
-        elif _lacks_unit(grid, rows, found[0], meaning):
-            doubt = unit_in_doubt(table, meaning.column, headers[0])
-        else:
-            positions[name] = found[0]
-            continue
-        if name in lenient:
-            findings.warn("column-in-doubt", place, reason=" ".join(doubt.split()))
-        else:
-            faults.append(f"{place}: {doubt}")
 
-    unknown = [text for at, text in enumerate(texts) if text and at not in meanings and not names.is_in_scenario(text)]
-    named = {meaning.column.name for meaning in meanings.values()}
-    spare = {column.instead for column in table.columns if column.name in named}
-    near = near_matches([column for column in table.columns if column.name not in named | spare], unknown)
-    missing = [column for column in table.columns if column.required and not _is_given(column, set(rivals))]
-    faults += [f"{place}: {fault}" for fault in missing_columns(table, missing, texts, near)]
-    if faults:
-        raise InputError(*faults)
-    for text, meant in near.items():
-        findings.warn("column-not-read", place, header=text, meant=meant)
-    _point_out_absent_headers(table, texts, place, findings)
-    return Header(texts, positions, rows, {name: meanings[at].unit for name, at in positions.items()}, lenient, near)
+class _HeaderReader:
+    """Finds what each cell of the header means, and then settles which cell each column is read from."""
+
+    def __init__(self, grid: Grid, table: Table, findings: Findings) -> None:
+        self._grid, self._table, self._findings = grid, table, findings
+        self._names = names_of(table)
+        self._rows = _rows_of_header(grid, table)
+        self._texts = _texts(grid, self._rows, self._names)
+        first_number, _ = grid.rows[self._rows.start]
+        self._place = f"{grid.place}, row {first_number}"
+        self._meanings = {at: meaning for at, text in enumerate(self._texts) if (meaning := self._names.meaning(text))}
+        if with_units := _with_units_from_next_row(grid, self._rows, self._meanings):
+            self._meanings |= with_units
+            self._rows = range(self._rows.start, self._rows.stop + 1)
+
+    def header(self) -> Header:
+        claims = _best_claims(self._meanings, self._table)
+        lenient = _lenient_columns(claims, self._table)
+        claims = self._without_lenient_texts(claims, lenient)
+        doubts = {name: doubt for name, claim in claims.items() if (doubt := self._doubt_about(claim))}
+        near = self._near_matches()
+
+        faults = []
+        for name, doubt in doubts.items():
+            if name in lenient:
+                self._findings.warn("column-in-doubt", self._place, reason=" ".join(doubt.split()))
+            else:
+                faults.append(doubt)
+        missing = [column for column in self._table.columns if column.required and not _is_given(column, set(claims))]
+        faults += missing_columns(self._table, missing, self._texts, near)
+        if faults or self._names.faults:
+            raise InputError(*self._names.faults, *(f"{self._place}: {fault}" for fault in faults))
+
+        self._point_out_unread_and_absent(near)
+        positions = {name: claim.positions[0] for name, claim in claims.items() if name not in doubts}
+        units = {name: claims[name].meaning.unit for name in positions}
+        return Header(self._texts, positions, self._rows, units, lenient, near)
+
+    def _without_lenient_texts(self, claims: dict[str, _Claim], lenient: frozenset[str]) -> dict[str, _Claim]:
+        """Leave out, with a warning, the columns of text that an earlier version did not read.
+
+        A name that an older file did not mean, such as a vehicle's, could make its whole timetable impossible.
+        """
+        kept = {}
+        for name, claim in claims.items():
+            column = claim.meaning.column
+            if name in lenient and column.kind == "text" and not column.is_lenient:
+                for position in claim.positions:
+                    self._findings.warn("column-not-read", self._place, header=self._texts[position], meant=name)
+            else:
+                kept[name] = claim
+        return kept
+
+    def _doubt_about(self, claim: _Claim) -> str | None:
+        headers = [self._texts[position] for position in claim.positions]
+        if len(headers) > 1:
+            return choice_in_doubt(self._table, claim.meaning, headers)
+        if _lacks_unit(self._grid, self._rows, claim.positions[0], claim.meaning):
+            return unit_in_doubt(self._table, claim.meaning.column, headers[0])
+        return None
+
+    def _near_matches(self) -> dict[str, str]:
+        """Each header that names no column but is like an absent one, and that column's name."""
+        unnamed = [text for at, text in enumerate(self._texts) if text and at not in self._meanings]
+        unknown = [text for text in unnamed if not self._names.is_in_scenario(text)]
+        named = {meaning.column.name for meaning in self._meanings.values()}
+        spare = {column.instead for column in self._table.columns if column.name in named}
+        absent = [column for column in self._table.columns if column.name not in named | spare]
+        return near_matches(absent, unknown)
+
+    def _point_out_unread_and_absent(self, near: dict[str, str]) -> None:
+        for text, meant in near.items():
+            self._findings.warn("column-not-read", self._place, header=text, meant=meant)
+        present = set(map(scenario_key, self._texts))
+        for theirs, _ in self._table.own_headers:
+            if scenario_key(theirs) not in present:
+                self._findings.warn("named-header-absent", self._place, header=theirs, table=self._table.name)
 
 
 def _match(grid: Grid, rows: range, table: Table, names: HeaderNames) -> HeaderMatch:
@@ -164,10 +208,10 @@ def _texts(grid: Grid, rows: range, names: HeaderNames) -> list[str]:
     return texts
 
 
-def _with_row_of_units(grid: Grid, rows: range, meanings: dict[int, Meaning]) -> range:
-    """Take in the next row if it holds nothing but units, and put these into `meanings`."""
+def _with_units_from_next_row(grid: Grid, rows: range, meanings: dict[int, Meaning]) -> dict[int, Meaning]:
+    """The meanings to which the next row gives a unit. There are none unless that row holds nothing but units."""
     if rows.stop == len(grid.rows):
-        return rows
+        return {}
     _, cells = grid.rows[rows.stop]
     with_units = {}
     for position, meaning in meanings.items():
@@ -176,39 +220,46 @@ def _with_row_of_units(grid: Grid, rows: range, meanings: dict[int, Meaning]) ->
             continue
         unit = unit_named(text, meaning.column.unit)
         if unit is None or meaning.unit not in (None, unit):
-            return rows
+            return {}
         with_units[position] = meaning._replace(unit=unit)
-    meanings.update(with_units)
-    return range(rows.start, rows.stop + bool(with_units))
+    return with_units
 
 
-def _best_positions(meanings: dict[int, Meaning], table: Table) -> dict[str, list[int]]:
-    """For each column, the headers with the best claim to it. More than one is a doubt."""
-
-    def claim(position: int) -> tuple[int, int]:
-        meaning = meanings[position]
-        # Any of several names can serve as a name, but two numbers may be different things.
-        return meaning.source, meaning.preference if meaning.column.kind == "text" else meaning.unit is None
-
+def _best_claims(meanings: dict[int, Meaning], table: Table) -> dict[str, _Claim]:
+    """For each column, the headers that name it best. A column that only stands in for a given one is left out."""
     claimants = defaultdict(list)
     for position, meaning in meanings.items():
         claimants[meaning.column.name].append(position)
     required = {column.name for column in table.columns if column.required}
     spare = {column.instead for column in table.columns if column.name in claimants} - required
-    best = {}
+    claims = {}
     for name, positions in claimants.items():
         if name not in spare:
-            best_claim = min(map(claim, positions))
-            best[name] = [position for position in positions if claim(position) == best_claim]
-    return best
+            best_rank = min(_rank(meanings[position]) for position in positions)
+            best = [position for position in positions if _rank(meanings[position]) == best_rank]
+            claims[name] = _Claim(meanings[best[0]], best)
+    return claims
 
 
-def _lenient_columns(meanings: dict[str, Meaning], table: Table) -> frozenset[str]:
+def _rank(meaning: Meaning) -> tuple[Source, int]:
+    """A key that sorts the headers of one column, with the best first.
+
+    Any of several texts can serve as a name, so the order of the synonyms decides. Two numbers may be different
+    things, so one is preferred only for having a unit.
+    """
+    if meaning.column.kind == "text":
+        return meaning.source, meaning.preference
+    return meaning.source, 0 if meaning.unit else 1
+
+
+def _lenient_columns(claims: dict[str, _Claim], table: Table) -> frozenset[str]:
     """The columns that an earlier version did not read, in a file that it could have opened."""
-    if not table.may_be_old or any(m.column.required and m.source != Source.OWN_NAME for m in meanings.values()):
+    meanings = [claim.meaning for claim in claims.values()]
+    could_be_opened = all(meaning.source == Source.OWN_NAME for meaning in meanings if meaning.column.required)
+    if not table.may_be_old or not could_be_opened:
         return frozenset()
-    new = {name for name, m in meanings.items() if m.column.is_lenient or m.source > Source.OWN_NAME}
-    return frozenset(name for name in new if meanings[name].source != Source.SCENARIO)
+    new = [meaning for meaning in meanings if meaning.column.is_lenient or meaning.source > Source.OWN_NAME]
+    return frozenset(meaning.column.name for meaning in new if meaning.source != Source.SCENARIO)
 
 
 def _lacks_unit(grid: Grid, rows: range, position: int, meaning: Meaning) -> bool:
@@ -216,10 +267,3 @@ def _lacks_unit(grid: Grid, rows: range, position: int, meaning: Meaning) -> boo
     if meaning.unit is not None or meaning.column.unit in ("", "v"):
         return False
     return any(is_plain_number(cell_at(cells, position)) for _, cells in grid.rows[rows.stop :])
-
-
-def _point_out_absent_headers(table: Table, texts: list[str], place: str, findings: Findings) -> None:
-    present = set(map(scenario_key, texts))
-    for theirs, _ in table.own_headers:
-        if scenario_key(theirs) not in present:
-            findings.warn("named-header-absent", place, header=theirs, table=table.name)

@@ -74,6 +74,7 @@ class _SheetOutline:
         time_texts = {
             b"%d" % number for number, text in enumerate(self._book.shared_texts) if WRITTEN_TIME.search(text)
         }
+        # A time is a number in a format for times, a shared text, or a text in the cell itself.
         count = 0
         for chunk in self._chunks():
             styles = re.findall(rb' s="(\d+)"(?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>[^<]', chunk)

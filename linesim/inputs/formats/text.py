@@ -22,6 +22,8 @@ BYTE_ORDER_MARKS = (
 )
 TONE_MARKS = "\u0300\u0301\u0303\u0309\u0323"
 WORD = re.compile(r"[^\x00-@\[-`{-\x7f\xa0–—‘’“”«»…·•]+")  # other symbols count: they show a wrong code page
+# Western text has neither four special characters in a row, nor the pairs that UTF-8 gives when it is read as 1252.
+NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ÃÂ][\x80-\xbf]")
 VIETNAMESE_SYLLABLE = re.compile(
     r"(?:ngh?|[cgknpt]h|tr|gi|qu|[bcdđghklmnprstvx])?"
     r"(?:[aâeêioôơuưy]{1,3}(?:ng|nh|ch|[cmnpt])?|o?ă(?:ng|[cmnpt]))"
@@ -63,7 +65,7 @@ def _windows_text(path: Path, data: bytes, findings: Findings) -> str:
     telling = [word for word in words if word.encode("cp1258", "replace").decode("cp1252", "replace") != word]
     is_vietnamese = sum(map(_is_vietnamese, telling)) > len(telling) / 2
     text, page = (vietnamese, 1258) if is_vietnamese else (western, 1252)
-    if "\ufffd" in text or (not is_vietnamese and re.search(r"[^\x00-\x7f]{4}|[ÃÂ][\x80-\xbf]", text)):
+    if "\ufffd" in text or (not is_vietnamese and NOT_WESTERN.search(text)):
         raise InputError(f"{path}: its encoding is not UTF-8, UTF-16, Windows-1252 or Windows-1258; save it as UTF-8")
     findings.warn("code-page", path.name, page=page)
     return text

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
@@ -43,7 +44,7 @@ class TextTable:
         sample = [QUOTED_TEXT.sub("", line[:200_000]) for line in self.lines[:LINES_SAMPLED] if line.strip()]
         declared = DECLARED_DELIMITER.match(text)
         self.delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _evenness(sample, mark))
-        _, self._usual_delimiters = _evenness(sample, self.delimiter)
+        self._usual_delimiters = _evenness(sample, self.delimiter).delimiters_per_line
 
     def grid(self, most_rows: int | None = None) -> Grid:
         rows: list[tuple[int, list[Cell]]] = []
@@ -75,17 +76,22 @@ class TextTable:
             return line.split(self.delimiter), at + 1
         if not is_open:
             return cells, at + 1
+        return self._open_record(at, cells, place)
+
+    def _open_record(self, at: int, cells: list[str], place: str) -> tuple[list[str], int]:
+        """The same for a line whose last cell is still open. That cell runs on below, or its mark is a stray one."""
         column = column_letters(len(cells) - 1)
         whole, line_count = self._parsed(self.lines[at : at + MOST_LINES_IN_A_CELL], place)
         following = self.lines[at + 1 : at + line_count]
-        if not self._is_closed(following) or self._swallows_rows(line, following):
+        if not self._is_closed(following) or self._swallows_rows(self.lines[at], following):
             rest = cells.pop().rstrip("\n").split(self.delimiter)
             if rest[0].strip():
                 self._findings.warn("quote-left-open", f"{place}, column {column}")
             else:
                 rest[0] = QUOTE  # a ditto mark
             return cells + rest, at + 1
-        if any(other.count(self.delimiter) >= 2 for other in whole[len(cells) - 1].split("\n")[1:]):
+        _, *later_lines = whole[len(cells) - 1].split("\n")  # of the cell that was open
+        if any(line.count(self.delimiter) >= 2 for line in later_lines):
             self._findings.warn("cell-of-many-lines", f"{place}, column {column}", lines=line_count)
         return whole, at + line_count
 
@@ -116,7 +122,13 @@ class TextTable:
         return sum(count >= max(self._usual_delimiters, 1) for count in counts) >= 2
 
 
-def _evenness(lines: list[str], delimiter: str) -> tuple[int, int]:
-    """How many lines have the most common number of this delimiter, and that number."""
+class _Evenness(NamedTuple):
+    """How evenly a delimiter cuts some lines. The greater of two is the more even."""
+
+    line_count: int  # of the lines that have the most common number of this delimiter
+    delimiters_per_line: int  # that number
+
+
+def _evenness(lines: list[str], delimiter: str) -> _Evenness:
     lines_by_count = Counter(line.count(delimiter) for line in lines if delimiter in line)
-    return max(((line_count, count) for count, line_count in lines_by_count.items()), default=(0, 0))
+    return max((_Evenness(line_count, count) for count, line_count in lines_by_count.items()), default=_Evenness(0, 0))

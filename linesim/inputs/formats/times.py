@@ -71,6 +71,7 @@ def as_time_s(cell: Cell, style: TimeStyle | None = None) -> float:
 def plain_times_s(cells: Iterable[Cell]) -> dict[Cell, float]:
     """The time of each text in the form HH:MM:SS, which has one meaning and needs no warning. Long tables are so."""
     plain = [cell for cell in cells if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)]
+    # Each text is one row of digits. Its colons become numbers too, but their place value is 0.
     digits = np.frombuffer("".join(plain).encode(), np.uint8).reshape(-1, len(PLACE_VALUES_S)) - ord("0")
     return dict(zip(plain, (digits @ PLACE_VALUES_S).tolist(), strict=True))
 
@@ -112,7 +113,7 @@ def note_time(cell: Cell, style: TimeStyle | None, place: str, findings: Finding
     number = _bare_number(cell)
     # 0.25 could be 06:00 or 00:25, and 6.5 could be 06:50 or 06:30.
     is_half = number is not None and number % 1 in (0.25, 0.5)
-    is_padded = isinstance(cell, str) and cell[:1] + cell[-1:] == "00"
+    is_padded = isinstance(cell, str) and cell.startswith("0") and cell.endswith("0")  # as 06.50 is
     has_two_readings = number is not None and len(set(_readings_s(number).values())) > 1
     if type(cell) is datetime.date:
         findings.warn("date-as-time", place, text=as_text(cell), time_s=as_time_s(cell))
@@ -136,7 +137,9 @@ def _written_time_s(cell: str, style: TimeStyle | None) -> float:
     number = _bare_number(text)
     if number is not None and style in _readings_s(number) and not DIGITS_TIME_WITH_SECONDS.fullmatch(text):
         return _number_time_s(number, style) + extra_s
-    spellings = (DOTTED_TIME, DIGITS_TIME, DIGITS_TIME_WITH_SECONDS) + (() if text.isdigit() else (CLOCK_TIME,))
+    spellings = [DOTTED_TIME, DIGITS_TIME, DIGITS_TIME_WITH_SECONDS]
+    if not text.isdigit():  # CLOCK_TIME would take a lone number for an hour
+        spellings.append(CLOCK_TIME)
     for spelling in spellings:
         if found := spelling.fullmatch(text):
             return _clock_time_s(cell, **found.groupdict()) + extra_s

@@ -16,9 +16,11 @@ __all__ = ["Cell", "as_flag", "as_number", "as_text", "as_time_s", "decimal_mark
 
 PLAIN_SIGNS = str.maketrans("−–－＋．，", "---+.,")  # as word processors and East Asian keyboards write them
 PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
-COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+COULD_BE_THOUSANDS = re.compile(r"(?P<whole>[+-]?[1-9]\d{0,2})(?P<mark>[.,])(?P<part>\d{3})")
+ENDS_IN_DECIMALS = re.compile(r"[+-]?[\d.,' \u00a0\u202f]*\d(?P<mark>[.,])\d+")
 GROUPED = re.compile(
-    r"([+-]?[1-9]\d{0,2}(?P<group>[.,' \u00a0\u202f’])\d{3}(?:(?P=group)\d{3})*)(?:(?!(?P=group))[.,](\d+))?"
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<group>[.,' \u00a0\u202f’])\d{3}(?:(?P=group)\d{3})*)"
+    r"(?:(?!(?P=group))[.,](?P<decimals>\d+))?"
 )
 DIGITS_AND_MARKS = re.compile(r"[+-]?[.,]?\d[\d.,' \u202f]*")
 TRUE, FALSE = {"yes", "y", "true", "1", "x", "có"}, {"no", "n", "false", "0", "không"}
@@ -26,10 +28,11 @@ TRUE, FALSE = {"yes", "y", "true", "1", "x", "có"}, {"no", "n", "false", "0", "
 
 def decimal_mark(cell: Cell) -> str | None:
     """The mark that this cell shows to be a decimal one, if it does."""
-    found = re.fullmatch(r"[+-]?[\d.,' \u00a0\u202f]*\d([.,])\d+", cell) if isinstance(cell, str) else None
-    if found is None or COULD_BE_THOUSANDS.fullmatch(found[0]) or found[0].count(found[1]) > 1:
+    if not isinstance(cell, str) or not (found := ENDS_IN_DECIMALS.fullmatch(cell)):
         return None
-    return found[1]
+    if COULD_BE_THOUSANDS.fullmatch(cell) or cell.count(found["mark"]) > 1:
+        return None
+    return found["mark"]
 
 
 def decimal_marks(columns: Mapping[str, Sequence[Cell]], delimiter: str) -> dict[str, str | None]:
@@ -50,14 +53,14 @@ def as_number(cell: Cell, mark: str | None = ".") -> float:
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):
         raise InputError(f"'{cell}' is not a number")
     text = str(cell).translate(PLAIN_SIGNS)
-    if isinstance(cell, str) and COULD_BE_THOUSANDS.fullmatch(text) and text[-4] != mark:
-        whole, part = text[:-4], text[-3:]
+    if isinstance(cell, str) and (found := COULD_BE_THOUSANDS.fullmatch(text)) and found["mark"] != mark:
+        whole, part = found["whole"], found["part"]
         raise InputError(f"'{cell}' is ambiguous: write {whole}{part} for thousands, or {text}0 for a decimal")
     if not PLAIN_NUMBER.fullmatch(text.replace(",", ".")):
         grouped = GROUPED.fullmatch(text)
         if grouped is None:
             raise InputError(f"'{cell}' is not a number")
-        text = grouped[1].replace(grouped["group"], "") + "." + (grouped[3] or "0")
+        text = grouped["whole"].replace(grouped["group"], "") + "." + (grouped["decimals"] or "0")
     number = float(text.replace(",", "."))
     if not math.isfinite(number):
         raise InputError(f"'{cell}' is not a finite number")
