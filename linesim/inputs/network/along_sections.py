@@ -34,14 +34,14 @@ def add_along_sections(source: NetworkSource, layout: Layout, directions: RowDir
         findings.warn("levels-beside-gradients", source.place_of("levels"))
     gradients = zones(zone_kinds.GRADIENTS if source.has("gradients") else zone_kinds.LEVELS)
     flag_gradients(gradients, findings)
-    _add(layout, "gradients", (_with_value(one, one.zone.value / 1000) for one in gradients))
+    _add(layout, "gradients", (one.with_value(one.zone.value / 1000) for one in gradients))
 
     limits = zones(zone_kinds.SPEED_LIMITS)
     flag_limits(limits, findings)
     limits += line_speed_in_title(source, limits, layout, findings)
     curves = [one for one in zones(zone_kinds.CURVES) if one.zone.value]
     flag_curves(curves, findings)
-    _add(layout, "curvatures", (_with_value(one, 1 / one.zone.value) for one in curves))
+    _add(layout, "curvatures", (one.with_value(1 / one.zone.value) for one in curves))
     read_limits = partial(_curve_limits, source, curves)
     limits += source.tolerating_old("curve_speeds", read_limits, findings) or []
     _add_limits(layout, limits, directions, findings)
@@ -69,10 +69,6 @@ def _curve_limits(source: NetworkSource, curves: list[Placed], findings: Finding
     return curve_limits(curves, read_curve_speeds(source, findings), findings)
 
 
-def _with_value(placed: Placed, value: float) -> Placed:
-    return placed._replace(zone=placed.zone._replace(value=value))
-
-
 def _add(layout: Layout, field: str, placed: Iterable[Placed]) -> None:
     """Add zones to this field of the sections' alignments."""
     by_section: dict[Hop, list[Zone]] = defaultdict(list)
@@ -87,11 +83,15 @@ def _add(layout: Layout, field: str, placed: Iterable[Placed]) -> None:
 def _add_limits(layout: Layout, limits: list[Placed], directions: RowDirections, findings: Findings) -> None:
     both_ways = []
     for one in limits:
-        by_direction = [(UP, one.row.values.get("up_limit_kmh")), (DOWN, one.row.values.get("down_limit_kmh"))]
-        for direction, limit_kmh in [(directions.of(one.row, findings), one.zone.value), *by_direction]:
+        limits_of_row = [
+            (directions.of(one.row, findings), one.zone.value),
+            (UP, one.row.values.get("up_limit_kmh")),
+            (DOWN, one.row.values.get("down_limit_kmh")),
+        ]
+        for direction, limit_kmh in limits_of_row:
             if not limit_kmh:
                 continue
-            limit = _with_value(one, limit_kmh * KMH)
+            limit = one.with_value(limit_kmh * KMH)
             if direction is None:
                 both_ways.append(limit)
             else:

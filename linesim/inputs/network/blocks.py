@@ -19,7 +19,10 @@ def add_block_boundaries(source: NetworkSource, layout: Layout, findings: Findin
     for rows in tables_of(source, BLOCKS, layout.chainage is not None, findings):
         for row in rows:
             with findings.caught():
-                (_add_by_section if "from" in row.values else _add_by_chainage)(row, layout, findings)
+                if "from" in row.values:
+                    _add_by_section(row, layout, findings)
+                else:
+                    _add_by_chainage(row, layout, findings)
 
 
 def _add_by_section(row: Row, layout: Layout, findings: Findings) -> None:

@@ -45,6 +45,12 @@ RESISTANCE_LABELS = {
     "one rail": re.compile(r"(?:running|return) rail.*(?:per|each|one|single) rail"),
     "return": re.compile(r"(?:running rail|return).*(?:per track|both rails|two rails)"),
 }
+# The parts that add up to the loop, each with the share of its resistance that counts.
+WAYS_TO_THE_LOOP = (
+    {"loop": 1.0},
+    {"conductor": 1.0, "return": 1.0},
+    {"conductor": 1.0, "one rail": 1 / RAILS_OF_A_TRACK},
+)
 NOT_ONE_TRACK = re.compile(r"(?:both|two|all) tracks|double track|earth|ground|leakage|insulation")
 KEY_BY_VOLTAGE_SYMBOL = {"umin1": "band_min_v", "umax1": "band_max_v", "umax2": "brief_max_v"}
 
@@ -60,10 +66,7 @@ def read_electrical(source: NetworkSource, findings: Findings) -> Electrical:
     resistances: dict[str, list[Row]] = defaultdict(list)
     for row in _rows(source, findings):
         label = row["item"].casefold()
-        part = next((part for part, pattern in RESISTANCE_LABELS.items() if pattern.search(label)), None)
-        key = next(
-            (key for symbol, key in KEY_BY_VOLTAGE_SYMBOL.items() if symbol in re.sub(r"[\s_]", "", label)), None
-        )
+        key = _voltage_key(label)
         with findings.caught(row.place("value")):
             if POST.search(label):
                 electrical.posts += _posts(row, len(electrical.posts), findings)
@@ -71,7 +74,7 @@ def read_electrical(source: NetworkSource, findings: Findings) -> Electrical:
                 electrical.supply_values[key] = _number(row, row["value"], VOLTAGE, findings)
                 _record(row, f"supply.{key} = {electrical.supply_values[key]:g}", findings)
             elif _is_resistance(row):
-                resistances["other" if part is None or NOT_ONE_TRACK.search(label) else part].append(row)
+                resistances[_part_of_loop(label)].append(row)
             else:
                 _record(row, "", findings)
     if (loop_ohm_per_km := _loop_ohm_per_km(resistances, findings)) is not None:
@@ -88,6 +91,19 @@ def _rows(source: NetworkSource, findings: Findings) -> list[Row]:
         except InputError as error:
             findings.warn("table-not-read", part.place, reason=" ".join(error.faults[0].split()))
     return [row for row in rows if row["item"] and row["value"]]
+
+
+def _voltage_key(label: str) -> str | None:
+    """The key of `[supply]` whose symbol is in the label. `U max1` and `U_max1` are both `Umax1`."""
+    joined = re.sub(r"[\s_]", "", label)
+    return next((key for symbol, key in KEY_BY_VOLTAGE_SYMBOL.items() if symbol in joined), None)
+
+
+def _part_of_loop(label: str) -> str:
+    """The part of one track's loop whose resistance the label names, or else "other"."""
+    if NOT_ONE_TRACK.search(label):
+        return "other"
+    return next((part for part, pattern in RESISTANCE_LABELS.items() if pattern.search(label)), "other")
 
 
 def _is_resistance(row: Row) -> bool:
@@ -120,8 +136,7 @@ def _posts(row: Row, count_before: int, findings: Findings) -> list[Row]:
 def _loop_ohm_per_km(resistances: dict[str, list[Row]], findings: Findings) -> float | None:
     """The loop's resistance, if the rows give it in exactly one way."""
     once = {part: rows[0] for part, rows in resistances.items() if len(rows) == 1}
-    ways = ({"loop": 1.0}, {"conductor": 1.0, "return": 1.0}, {"conductor": 1.0, "one rail": 1 / RAILS_OF_A_TRACK})
-    shares = next((way for way in ways if way.keys() <= once.keys()), {})
+    shares = next((way for way in WAYS_TO_THE_LOOP if way.keys() <= once.keys()), {})
     loop_ohm_per_km = 0.0
     for part, share in shares.items():
         with findings.caught(once[part].place("value")):

@@ -23,6 +23,9 @@ class Placed(NamedTuple):
     zone: Zone
     row: Row
 
+    def with_value(self, value: float) -> "Placed":
+        return self._replace(zone=self.zone._replace(value=value))
+
 
 @dataclass(frozen=True)
 class Layout:

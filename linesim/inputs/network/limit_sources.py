@@ -2,10 +2,11 @@
 
 import re
 from bisect import bisect_right
+from typing import NamedTuple
 
 from linesim.inputs.findings import Findings
-from linesim.inputs.formats.cells import as_text
-from linesim.inputs.formats.columns import Row, place_of
+from linesim.inputs.formats.cells import Grid, as_text
+from linesim.inputs.formats.columns import Row
 from linesim.inputs.formats.units import unit_named
 from linesim.inputs.network import columns
 from linesim.inputs.network.layout import Layout, Placed
@@ -14,6 +15,12 @@ from linesim.model.alignment import Zone
 from linesim.reading import ValueUse
 
 LINE_SPEED = re.compile(r"(?:^|[;,.(-]\s*)line speed:? (?P<number>[1-9]\d{1,2}) ?(?P<unit>km/h|mph)\)?\.?$", re.I)
+
+
+class _LineSpeed(NamedTuple):
+    limit_kmh: float
+    written: str
+    row: Row  # the title's, which has no values
 
 
 def read_curve_speeds(source: NetworkSource, findings: Findings) -> dict[float, float]:
@@ -41,7 +48,7 @@ def curve_limits(curves: list[Placed], limits_kmh: dict[float, float], findings:
                 continue
             limit_kmh = limits_kmh[radii_m[not_above - 1]]
         if limit_kmh is not None:
-            limits.append(curve._replace(zone=curve.zone._replace(value=limit_kmh)))
+            limits.append(curve.with_value(limit_kmh))
     return limits
 
 
@@ -52,19 +59,26 @@ def line_speed_in_title(
     if not limits or source.is_folder:
         return []
     sheet = source.parts("speed_limits")[0].sheet
-    first_number = min(limit.row.number for limit in limits)
-    for number, cells in sheet.rows if sheet else ():
-        found = LINE_SPEED.search(as_text(cells[-1])) if number < first_number else None
-        if found and sheet and (unit := unit_named(found["unit"], "kmh")):
+    speed = _line_speed_above(sheet, min(limit.row.number for limit in limits)) if sheet else None
+    if speed is None:
+        return []
+    if any(limit.zone.value > speed.limit_kmh for limit in limits):
+        findings.warn("line-speed-exceeded", speed.row.place(), limit_kmh=speed.limit_kmh)
+        return []
+    read_as = f"a limit of {speed.limit_kmh:g} km/h on every section"
+    findings.values.append(ValueUse(speed.row.place(), "line speed", speed.written, read_as))
+    return [
+        Placed(hop, Zone(0.0, section.alignment.length_m, speed.limit_kmh), speed.row)
+        for hop, section in layout.sections.items()
+    ]
+
+
+def _line_speed_above(sheet: Grid, first_row_of_limits: int) -> _LineSpeed | None:
+    for number, cells in sheet.rows:
+        if number >= first_row_of_limits:
+            break
+        found = LINE_SPEED.search(as_text(cells[-1]))
+        if found and (unit := unit_named(found["unit"], "kmh")):
             limit_kmh = unit.converted(float(found["number"]))
-            if any(limit.zone.value > limit_kmh for limit in limits):
-                findings.warn("line-speed-exceeded", place_of(sheet.place, number), limit_kmh=limit_kmh)
-                return []
-            read_as = f"a limit of {limit_kmh:g} km/h on every section"
-            written = f"{found['number']} {found['unit']}"
-            findings.values.append(ValueUse(place_of(sheet.place, number), "line speed", written, read_as))
-            row = Row(sheet.place, number, {}, sound=True)
-            return [
-                Placed(hop, Zone(0.0, it.alignment.length_m, limit_kmh), row) for hop, it in layout.sections.items()
-            ]
-    return []
+            return _LineSpeed(limit_kmh, f"{found['number']} {found['unit']}", Row(sheet.place, number, {}, sound=True))
+    return None

@@ -27,9 +27,11 @@ class RowDirections:
         for spelling in (word, word.removesuffix("only").removesuffix("line").removesuffix("track")):
             if spelling in self._by_word:
                 return self._by_word[spelling]
-        if word not in BOTH_WORDS and self._may_be_old:
+        if word in BOTH_WORDS:
+            return None
+        if self._may_be_old:
             findings.warn("unknown-direction", row.place("direction"), text=row["direction"])
-        elif word not in BOTH_WORDS:
+        else:
             lines = lines_to_add(
                 "directions", [f'up = "..."  # their name for trains that leave {self._first}', 'down = "..."']
             )
@@ -39,6 +41,7 @@ class RowDirections:
         return None
 
     def with_limit(self, section: Section, limit: Zone, direction: str) -> Section:
-        if ((section.start, section.end) in self._up_hops) == (direction == UP):
+        towards_end = UP if (section.start, section.end) in self._up_hops else DOWN
+        if direction == towards_end:
             return replace(section, limits_towards_end=(*section.limits_towards_end, limit))
         return replace(section, limits_towards_start=(*section.limits_towards_start, limit))

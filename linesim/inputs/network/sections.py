@@ -35,25 +35,40 @@ def read_sections(source: NetworkSource, table: StationTable, findings: Findings
     spans = _spans(table)
     sections = _listed_sections(source, stations, spans, findings)
     if not source.may_be_old or _cut_off_stations(stations, sections):
-        for (start, end), span in spans.items():
-            if (start, end) not in sections and (end, start) not in sections:
-                alignment = Alignment(_length_m(span, findings), name=f"{stations[start].name} - {stations[end].name}")
-                sections[start, end] = Section(start, end, alignment, source=span.high.row.place())
+        _add_unlisted_sections(sections, spans, stations, findings)
     if cut_off := _cut_off_stations(stations, sections):
-        named = ", ".join(f"'{id}'" for id in cut_off[:MOST_STATIONS_NAMED])
-        more = ", ..." if len(cut_off) > MOST_STATIONS_NAMED else ""
-        cause = "" if len(findings) == faults_before else ", perhaps through a fault above"
-        if source.has("sections"):
-            findings.add(
-                f"{source.place_of('sections')}: the network is disconnected: no section joins "
-                f"{named}{more} to '{next(iter(stations))}'{cause}"
-            )
-        elif all(table.rows[id]["chainage"] is not None for id in cut_off):
-            findings.add(
-                f"{source.place_of('stations')}: nothing joins {named}{more} to '{next(iter(stations))}'; "
-                "list a junction once on each of its branches, with its chainage on that branch"
-            )
+        _refuse_cut_off(cut_off, source, table, findings, follows_fault=len(findings) > faults_before)
     return sections
+
+
+def _add_unlisted_sections(
+    sections: dict[Hop, Section], spans: dict[Hop, Span], stations: dict[str, Station], findings: Findings
+) -> None:
+    """Join the stations that are neighbours by chainage, and that no row joins."""
+    for (start, end), span in spans.items():
+        if (start, end) not in sections and (end, start) not in sections:
+            alignment = Alignment(_length_m(span, findings), name=f"{stations[start].name} - {stations[end].name}")
+            sections[start, end] = Section(start, end, alignment, source=span.high.row.place())
+
+
+def _refuse_cut_off(
+    cut_off: list[str], source: NetworkSource, table: StationTable, findings: Findings, follows_fault: bool
+) -> None:
+    """On a line with no table of sections, a station that lacks a chainage already has a fault of its own."""
+    first = next(iter(table.stations))
+    named = ", ".join(f"'{id}'" for id in cut_off[:MOST_STATIONS_NAMED])
+    more = ", ..." if len(cut_off) > MOST_STATIONS_NAMED else ""
+    if source.has("sections"):
+        cause = ", perhaps through a fault above" if follows_fault else ""
+        findings.add(
+            f"{source.place_of('sections')}: the network is disconnected: no section joins "
+            f"{named}{more} to '{first}'{cause}"
+        )
+    elif all(table.rows[id]["chainage"] is not None for id in cut_off):
+        findings.add(
+            f"{source.place_of('stations')}: nothing joins {named}{more} to '{first}'; "
+            "list a junction once on each of its branches, with its chainage on that branch"
+        )
 
 
 def _neither_sections_nor_chainage(source: NetworkSource, table: StationTable) -> list[str]:
@@ -69,11 +84,14 @@ def _neither_sections_nor_chainage(source: NetworkSource, table: StationTable) -
 
 def _spans(table: StationTable) -> dict[Hop, Span]:
     """The spans of every branch, each under its stations in the order of the table."""
-    spans = {}
-    for branch in table.chainage.branches.values() if table.chainage else ():
-        for span in branch.spans[:: -1 if branch.is_listed_falling else 1]:
-            low, high = span.hop
-            spans[(high, low) if branch.is_listed_falling else (low, high)] = span
+    if table.chainage is None:
+        return {}
+    spans: dict[Hop, Span] = {}
+    for branch in table.chainage.branches.values():
+        if branch.is_listed_falling:
+            spans |= {(span.high.station, span.low.station): span for span in reversed(branch.spans)}
+        else:
+            spans |= {span.hop: span for span in branch.spans}
     return spans
 
 

@@ -81,7 +81,8 @@ def _by_station(row: Row, network: Network, layout: Layout, findings: Findings) 
     offset_m = row["offset_m"]
     if offset_m and towards is None and station in network.position_m and network.is_terminus(station):
         is_first = network.position_m[station] == 0
-        if is_first == (offset_m < 0):
+        leads_off_the_line = offset_m < 0 if is_first else offset_m > 0
+        if leads_off_the_line:
             return Location(Site(station, station), abs(offset_m))
     with findings.caught(row.place("offset_m")):
         return Location(site_of(network, station, offset_m, towards))
@@ -114,7 +115,8 @@ def site_of(network: Network, station: str, offset_m: float, towards: str | None
         return Site(station, station)
     neighbours = list(network.graph[station])
     if towards is None:
-        ahead = [n for n in neighbours if (network.position_m[n] > network.position_m[station]) == (offset_m > 0)]
+        up_the_line = [other for other in neighbours if network.position_m[other] > network.position_m[station]]
+        ahead = up_the_line if offset_m > 0 else [other for other in neighbours if other not in up_the_line]
         way = "up" if offset_m > 0 else "down"
         if len(ahead) > 1:
             raise InputError(f"{len(ahead)} tracks lead {way} from '{station}'; give 'towards'")

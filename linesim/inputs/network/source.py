@@ -18,7 +18,7 @@ from linesim.inputs.formats.columns import Row, Table
 from linesim.inputs.formats.disk import is_file, is_folder, names_in
 from linesim.inputs.formats.grids import SUFFIXES, UNREADABLE_SUFFIXES, is_workbook, read_grids
 from linesim.inputs.formats.header_advice import lines_to_add, toml_line
-from linesim.inputs.formats.header_names import UNUSED
+from linesim.inputs.formats.header_names import UNUSED, scenario_key
 from linesim.inputs.formats.naming import Naming
 from linesim.inputs.formats.tables import grid_that_holds, rows_in
 from linesim.inputs.line_workbook.sheets import sheets_of_part
@@ -57,6 +57,7 @@ class NetworkSource:
         self._by_table: dict[str, list[Part]] = defaultdict(list)
         self.unknown: list[Part] = []
         self._sort_parts(findings)
+        self._check_named_parts_exist(findings)
 
     def has(self, name: str) -> bool:
         return bool(self._by_table.get(name))
@@ -132,19 +133,25 @@ class NetworkSource:
         return self._naming.table_named(part.name, part.short_name)
 
     def _sort_parts(self, findings: Findings) -> None:
+        """Give each part to its table. A table that the scenario names takes no other part by a usual name."""
         for part in self._parts:
             findings.record(TableUse(part.place))
             if table := self._said_to_be(part):
                 self._by_table[table].append(part)
         named = set(self._by_table)
         for part in self._parts:
-            if not self._said_to_be(part):
-                table = self._table_by_name(part)
-                (self._by_table[table] if table and table not in named else self.unknown).append(part)
+            if self._said_to_be(part):
+                continue
+            table = self._table_by_name(part)
+            if table and table not in named:
+                self._by_table[table].append(part)
+            else:
+                self.unknown.append(part)
+
+    def _check_named_parts_exist(self, findings: Findings) -> None:
+        present = {scenario_key(name) for part in self._parts for name in (part.name, part.short_name)}
         for theirs, ours in self._naming.tables.items():
-            if ours in TABLE_NAMES and not any(
-                Naming({theirs: ours}).table_named(p.name, p.short_name) for p in self._parts
-            ):
+            if ours in TABLE_NAMES and scenario_key(theirs) not in present:
                 hint = suggestion(theirs, [part.name for part in self._parts])
                 findings.add(f'[tables], "{theirs}": {self.path} has no such sheet or file{hint}')
 

@@ -8,6 +8,8 @@ from linesim.inputs.findings import Findings
 from linesim.inputs.formats.columns import Row
 from linesim.model.network import Station
 
+MOST_SUGGESTIONS = 100  # further unknown names get a fault with no suggestion
+
 
 class StationNames:
     """Finds a station by its id, then by its name, and then by either in any case."""
@@ -35,7 +37,7 @@ class StationNames:
             raise InputError(f"'{text}' could be station {' or '.join(sorted(matches))}; use the id")
         if not matches:
             if text not in self._faults:
-                hint = suggestion(text, self._exact) if len(self._faults) < 100 else ""
+                hint = suggestion(text, self._exact) if len(self._faults) < MOST_SUGGESTIONS else ""
                 self._faults[text] = f"unknown station '{text}'{hint}"
             raise InputError(self._faults[text])
         return next(iter(matches))

@@ -44,6 +44,7 @@ def read_stations(source: NetworkSource, findings: Findings) -> StationTable:
         raise InputError(f"{source.place_of('stations')}: a line needs two stations or more")
     chainage = _chainage(by_branch, source, findings) if any(row["chainage"] is not None for row in rows) else None
     if chainage is not None and not source.has("sections"):
+        # The chainages then give the stations their order, and a station without one comes last.
         first_rows = {id: first_rows[id] for id in _along_the_line(chainage)} | first_rows
     return StationTable({id: _station(row, findings) for id, row in first_rows.items()}, first_rows, chainage)
 
@@ -120,5 +121,5 @@ def _branch(markers: list[Marker], is_only_order: bool, findings: Findings) -> B
 
 def _along_the_line(chainage: Chainage) -> Iterator[str]:
     for branch in chainage.branches.values():
-        for marker in branch.markers[:: -1 if branch.is_listed_falling else 1]:
+        for marker in reversed(branch.markers) if branch.is_listed_falling else branch.markers:
             yield marker.station

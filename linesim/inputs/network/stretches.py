@@ -43,13 +43,7 @@ def stretches_of(rows: list[Row], kind: ZoneKind, chainage: Chainage, findings: 
         elif "level_m" in its_rows[0].values:
             stretches[name] = list(_from_levels(its_rows, findings))
         else:
-            by_direction: dict[str | None, list[Row]] = defaultdict(list)
-            for row in its_rows:
-                by_direction[row.values.get("direction")].append(row)
-            branch = chainage.branches[name]
-            stretches[name] = [
-                one for way in by_direction.values() for one in _from_changes(way, kind, branch, findings)
-            ]
+            stretches[name] = list(_from_changes_by_direction(its_rows, kind, chainage.branches[name], findings))
     return stretches
 
 
@@ -134,6 +128,17 @@ def _is_in_order(rows: list[Row], findings: Findings) -> bool:
     return not wrong
 
 
+def _from_changes_by_direction(
+    rows: list[Row], kind: ZoneKind, branch: Branch, findings: Findings
+) -> Iterator[Stretch]:
+    """A value holds until the next row for the same direction, so each direction is a list of its own."""
+    by_direction: dict[str | None, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_direction[row.values.get("direction")].append(row)
+    for its_rows in by_direction.values():
+        yield from _from_changes(its_rows, kind, branch, findings)
+
+
 def _from_changes(rows: list[Row], kind: ZoneKind, branch: Branch, findings: Findings) -> Iterator[Stretch]:
     """Each value holds until the next row, and the last until the end of the line. The last may be blank."""
     if not _is_in_order(rows, findings):
@@ -141,7 +146,8 @@ def _from_changes(rows: list[Row], kind: ZoneKind, branch: Branch, findings: Fin
     column = "gradient_permille" if kind.changes_sign else "speed_limit_kmh"
     last_m = rows[-1]["chainage"]
     line_end_m = min(branch.low_m, last_m) if last_m < rows[0]["chainage"] else max(branch.high_m, last_m)
-    for row, end_m in zip(rows, [*(row["chainage"] for row in rows[1:]), line_end_m], strict=True):
+    ends_m = [*(row["chainage"] for row in rows[1:]), line_end_m]
+    for row, end_m in zip(rows, ends_m, strict=True):
         if row[column] is None and row is not rows[-1]:
             findings.add(f"{row.place(column)}: a value is needed; it holds from this row's chainage to the next")
         elif row[column] is not None and end_m != row["chainage"]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import networkx as nx
 
 from linesim.inputs.findings import Findings
-from linesim.inputs.formats.columns import Column, Table
+from linesim.inputs.formats.columns import Column, Row, Table
 from linesim.inputs.network.assumed_substations import assumed_sites, spacing_m
 from linesim.inputs.network.posts import NOWHERE, site_in_row
 from linesim.inputs.network.sites import PLACE_COLUMNS
@@ -75,16 +75,25 @@ def read_substations(line: "Line", defaults: Electrical, nominal_v: int | None, 
         return Substations(_assumed(line.network, defaults, nominal_v, findings), set())
     by_id, unused = {}, set(Electrical._fields)
     for row in unique_rows(rows, findings):
-        own: dict[str, Any] = {name: row[name] for name in Electrical._fields if row[name] is not None}
-        if "droop_ohm" in own:
-            if "regulation_pct" in own:
-                findings.warn("droop-given-twice", row.place("regulation_pct"), other="droop_ohm")
-            own["regulation_pct"] = None
-        unused &= {*own, "droop_ohm"} if "regulation_pct" in own else set(own)
+        own = _own_values(row, findings)
+        overridden = set(own)
+        if "regulation_pct" in own:  # it stands in for the droop
+            overridden.add("droop_ohm")
+        unused &= overridden
         site = site_in_row(line, row, findings)
         substation = _substation(row["id"], site, defaults._replace(**own), nominal_v, findings)
         by_id[row["id"]] = replace(substation, meter=row["meter"])
     return Substations(by_id, unused)
+
+
+def _own_values(row: Row, findings: Findings) -> dict[str, Any]:
+    """The row's electrical values. Its own droop overrules any regulation, even one that the scenario gives."""
+    own = {name: row[name] for name in Electrical._fields if row[name] is not None}
+    if "droop_ohm" in own:
+        if "regulation_pct" in own:
+            findings.warn("droop-given-twice", row.place("regulation_pct"), other="droop_ohm")
+        own["regulation_pct"] = None
+    return own
 
 
 def _substation(name: str, site: Site, values: Electrical, nominal_v: int | None, findings: Findings) -> Substation:

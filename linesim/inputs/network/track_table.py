@@ -30,12 +30,11 @@ def read_track_table(source: NetworkSource, layout: Layout, findings: Findings) 
         section = layout.sections[hop]
         length_m = round(section.alignment.length_m)
         by_kind[section.tracks] += length_m - by_kind.total()
-        [(kinds[hop], covered_m)] = by_kind.most_common(1)
-        if covered_m < length_m - 1:
+        [(kind, covered_m)] = by_kind.most_common(1)
+        kinds[hop] = kind
+        if (other_m := length_m - covered_m) > 1:
             place = source.place_of("tracks")
-            findings.warn(
-                "mixed-tracks", place, section=section.alignment.name, kind=kinds[hop], other_m=length_m - covered_m
-            )
+            findings.warn("mixed-tracks", place, section=section.alignment.name, kind=kind, other_m=other_m)
     return kinds
 
 

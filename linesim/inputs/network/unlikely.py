@@ -65,23 +65,36 @@ def flag_gradients(gradients: list[Placed], findings: Findings) -> None:
             findings.warn("unlikely-steep", one.row.place(), permille=abs(one.zone.value))
     # Gradients that come from levels have no unit or sign of their own to be wrong.
     given = [one for one in sloping if "level_m" not in one.row.values]
-    for is_tiny, group in groupby(given, key=lambda one: abs(one.zone.value) <= FRACTION_PERMILLE):
-        run = list(group)
-        if is_tiny and _row_count(run) >= FEWEST_ROWS and _length_m(run) >= SHORTEST_SUSPECT_M:
-            findings.warn(
-                "unlikely-fractions",
-                f"{run[0].row.source}, rows {run[0].row.number} to {run[-1].row.number}",
-                length_km=_length_m(run) / 1000,
-                permille=_steepest(run),
-            )
-    if _row_count(given) < FEWEST_ROWS:
+    _flag_fractions(given, findings)
+    if _row_count(given) >= FEWEST_ROWS:
+        _flag_percentages(given, findings)
+        _flag_missing_signs(given, findings)
+
+
+def _flag_fractions(gradients: list[Placed], findings: Findings) -> None:
+    """Tiny gradients in one row after another may have been written as fractions."""
+    for is_tiny, group in groupby(gradients, key=lambda one: abs(one.zone.value) <= FRACTION_PERMILLE):
+        in_a_row = list(group)
+        if is_tiny and _row_count(in_a_row) >= FEWEST_ROWS and _length_m(in_a_row) >= SHORTEST_SUSPECT_M:
+            first, last = in_a_row[0].row, in_a_row[-1].row
+            place = f"{first.source}, rows {first.number} to {last.number}"
+            length_km = _length_m(in_a_row) / 1000
+            findings.warn("unlikely-fractions", place, length_km=length_km, permille=_steepest(in_a_row))
+
+
+def _flag_percentages(gradients: list[Placed], findings: Findings) -> None:
+    """A table whose steepest gradient is gentle may be in percent."""
+    if FRACTION_PERMILLE < _steepest(gradients) <= PERCENT_PERMILLE:
+        findings.note("unlikely-gentle", gradients[0].row.source, permille=_steepest(gradients))
+
+
+def _flag_missing_signs(gradients: list[Placed], findings: Findings) -> None:
+    """A line that climbs far, or over many rows, and never falls may have lost its minus signs."""
+    if any(one.row["gradient_permille"] < 0 or one.row.values.get("sense") for one in gradients):
         return
-    if FRACTION_PERMILLE < _steepest(given) <= PERCENT_PERMILLE:
-        findings.note("unlikely-gentle", given[0].row.source, permille=_steepest(given))
-    climb_m = sum(abs(one.zone.value) / 1000 * (one.zone.end_m - one.zone.start_m) for one in given)
-    has_signs = any(one.row["gradient_permille"] < 0 or one.row.values.get("sense") for one in given)
-    if not has_signs and (climb_m > HIGHEST_LIKELY_CLIMB_M or _row_count(given) >= 2 * FEWEST_ROWS):
-        findings.note("unlikely-no-fall", given[0].row.source, climb_m=climb_m)
+    climb_m = sum(abs(one.zone.value) / 1000 * (one.zone.end_m - one.zone.start_m) for one in gradients)
+    if climb_m > HIGHEST_LIKELY_CLIMB_M or _row_count(gradients) >= 2 * FEWEST_ROWS:
+        findings.note("unlikely-no-fall", gradients[0].row.source, climb_m=climb_m)
 
 
 def _flag(place: str, column: str, value: float, findings: Findings) -> None:

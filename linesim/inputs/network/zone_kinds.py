@@ -33,14 +33,15 @@ def gradient_permille(row: Row) -> float:
     gradient: float = row["gradient_permille"]
     if sense is None or not header_key(sense):
         return gradient
-    if header_key(sense) not in SIGN_BY_SENSE:
+    sign = SIGN_BY_SENSE.get(header_key(sense))
+    if sign is None:
         raise InputError(
             f"{row.place('sense')}: '{sense}' is not rising, falling or level; "
             'if the column means something else, call it "unused" under [columns]'
         )
-    if gradient < 0 < SIGN_BY_SENSE[header_key(sense)]:
+    if gradient < 0 and sign > 0:
         raise InputError(f"{row.place('sense')}: '{sense}' disagrees with the gradient's minus sign")
-    return abs(gradient) * SIGN_BY_SENSE[header_key(sense)]
+    return abs(gradient) * sign
 
 
 def _radius_m(row: Row) -> float:
@@ -79,20 +80,24 @@ def form_of(grid: Grid, kind: ZoneKind, source: NetworkSource, has_chainage: boo
             return by_section
     # A start with no end is a point of change, but only if no header is left that could be the end.
     with_start = (_with_start_as_chainage(form) for form in forms[1:])
-    forms += [form for form in with_start if all(map(names_of(form).meaning, filter(None, header_texts(grid, form))))]
+    forms += [form for form in with_start if _knows_every_header(grid, form)]
     return max(forms, key=lambda form: header_match(grid, form).share)
+
+
+def _knows_every_header(grid: Grid, form: Table) -> bool:
+    return all(names_of(form).meaning(text) for text in header_texts(grid, form) if text)
 
 
 def _is_by_section(grid: Grid, form: Table, has_chainage: bool) -> bool:
     """`From` and `To` may be stations or chainages. They are stations where distances from them follow."""
-    meanings = [meaning for text in header_texts(grid, form) if (meaning := names_of(form).meaning(text))]
+    texts = header_texts(grid, form)
+    meanings = [meaning for text in texts if (meaning := names_of(form).meaning(text))]
     named = {meaning.column.name: meaning.source for meaning in meanings}
     if not has_chainage:
-        return (
-            "from" in named or "to" in named or not any("chainage" in header_key(t) for t in header_texts(grid, form))
-        )
-    distances = (named.get(name, Source.SYNONYM) for name in ("start_m", "end_m", "position_m"))
-    return "from" in named and any(source <= Source.OWN_NAME for source in distances)
+        mentions_chainage = any("chainage" in header_key(text) for text in texts)
+        return "from" in named or "to" in named or not mentions_chainage
+    distances = [name for name in ("start_m", "end_m", "position_m") if name in named]
+    return "from" in named and any(named[name] <= Source.OWN_NAME for name in distances)
 
 
 def _with_start_as_chainage(form: Table) -> Table:

@@ -15,6 +15,7 @@ from linesim.inputs.network.zone_kinds import ZoneKind, form_of
 from linesim.model.alignment import Zone
 
 SMALLEST_LIKELY_SHARE = 0.002  # of the line; a table in km that is read in m covers 0.001 of it at most
+LARGEST_LIKELY_SHARE = 100
 
 
 def read_zones(source: NetworkSource, kind: ZoneKind, layout: Layout, findings: Findings) -> list[Placed]:
@@ -53,9 +54,9 @@ def _by_section(rows: list[Row], kind: ZoneKind, layout: Layout, findings: Findi
             )
             continue
         zone = Zone(row["start_m"], row["end_m"], kind.value(row))
-        yield Placed(
-            (section.start, section.end), mirrored(zone, length_m, kind.changes_sign) if is_reversed else zone, row
-        )
+        if is_reversed:
+            zone = mirrored(zone, length_m, kind.changes_sign)
+        yield Placed((section.start, section.end), zone, row)
 
 
 def _by_chainage(
@@ -86,7 +87,7 @@ def _check_extent(
     """Warn if the rows miss the line, or are far too short or too long for it, as they are in a wrong unit."""
     low_m, high_m = min(stretch.low_m for stretch in stretches), max(stretch.high_m for stretch in stretches)
     share = (high_m - low_m) / (line_high_m - line_low_m)
-    if high_m <= line_low_m or low_m >= line_high_m or not SMALLEST_LIKELY_SHARE < share < 100:
+    if high_m <= line_low_m or low_m >= line_high_m or not SMALLEST_LIKELY_SHARE < share < LARGEST_LIKELY_SHARE:
         extent = {"start": written(low_m), "end": written(high_m)}
         findings.warn("unlikely-extent", place, **extent, line_start=written(line_low_m), line_end=written(line_high_m))
 
