@@ -3,6 +3,7 @@
 The table may be on a sheet of its own or anywhere beside the list of values, and its speeds may run down or across.
 """
 
+import math
 import re
 from contextlib import suppress
 from itertools import count, takewhile
@@ -17,6 +18,7 @@ from linesim.inputs.value_sheets.sheet_keys import rounded
 from linesim.inputs.value_sheets.units import FORCE, SPEED, Dimension, is_plain_unit, plain_unit
 
 SPEED_HEADING = re.compile(r"((train )?speed|velocity|v)\b ?(in |, ?)?[(\[]?(km/h|kph|m/s|mph)?[)\]]?|km/h|mph")
+BRAKING = rf"brak|\bbe\b|{ELECTRIC_BRAKE}"
 NOT_THE_MOTORS = r"resist|friction|mechanical|pneumatic|emergency|total|service|adhesion|current|power|continuous"
 
 
@@ -35,15 +37,15 @@ class Curve(NamedTuple):
 
     @property
     def table(self) -> str | None:
-        """The train's table that this curve belongs in, if any."""
-        for text in (self.heading, self.title if re.search("force|effort|kn", plain_words(self.heading)) else ""):
-            words = plain_words(text)
-            is_brake, is_traction = re.search(rf"brak|\bbe\b|{ELECTRIC_BRAKE}", words), re.search(TRACTIVE, words)
-            if re.search(NOT_THE_MOTORS, words) or (is_brake and is_traction and text is self.title):
-                return None
-            if is_brake or is_traction:
-                return "braking" if is_brake else "traction"
-        return None
+        """The train's table that this curve belongs in, if any. The title decides for a heading such as "Force"."""
+        words = plain_words(self.heading)
+        if re.search(NOT_THE_MOTORS, words):
+            return None
+        if re.search(BRAKING, words):
+            return "braking"
+        if re.search(TRACTIVE, words):
+            return "traction"
+        return _table_in_title(self.title) if re.search("force|effort|kn", words) else None
 
     def points(self, faults: Faults) -> list[list[float]]:
         """Pairs of km/h and kN. A braking force may be written with a minus sign."""
@@ -53,6 +55,7 @@ class Curve(NamedTuple):
         with faults.caught(self.place):
             kn_factor = _factor(self.heading, self.title, FORCE)
         points: list[list[float]] = []
+        previous_kmh = -math.inf
         for row in self.rows:
             if Spot(row, self.spot.column) not in self.sheet.cells:
                 continue
@@ -60,11 +63,13 @@ class Curve(NamedTuple):
             force = self._number(Spot(row, self.spot.column), faults)
             if speed is None or force is None:
                 continue
-            if points and rounded(speed * speed_factor) <= points[-1][0]:
+            speed_kmh = rounded(speed * speed_factor)
+            if speed_kmh <= previous_kmh:
                 faults.add(f"{self.sheet.place(Spot(row, self.speed_column))}: the speeds of a curve must rise")
                 continue
             force = abs(force) if self.table == "braking" else force
-            points.append([rounded(speed * speed_factor), rounded(force * kn_factor)])
+            points.append([speed_kmh, rounded(force * kn_factor)])
+            previous_kmh = speed_kmh
         return points
 
     def _number(self, spot: Spot, faults: Faults) -> float | None:
@@ -76,6 +81,15 @@ class Curve(NamedTuple):
         return None
 
 
+def _table_in_title(title: str) -> str | None:
+    """A title that names both traction and braking does not say which one a curve is."""
+    words = plain_words(title)
+    is_braking, is_traction = bool(re.search(BRAKING, words)), bool(re.search(TRACTIVE, words))
+    if re.search(NOT_THE_MOTORS, words) or is_braking == is_traction:
+        return None
+    return "braking" if is_braking else "traction"
+
+
 def _factor(heading: str, title: str, dimension: Dimension) -> float:
     for unit in (unit_in(heading), *reversed(heading.split()), unit_in(title)):
         if plain_unit(unit) in dimension.factors:
@@ -85,15 +99,20 @@ def _factor(heading: str, title: str, dimension: Dimension) -> float:
 
 def curves_in(sheet: Sheet) -> tuple[list[Curve], Sheet]:
     """The sheet's curves, and the sheet without their cells."""
+    down, rest = _curves_with_speeds_down(sheet)
+    across, turned_rest = _curves_with_speeds_down(rest.turned())
+    return down + across, turned_rest.turned()
+
+
+def _curves_with_speeds_down(sheet: Sheet) -> tuple[list[Curve], Sheet]:
     curves: list[Curve] = []
-    for _ in ("speeds down", "speeds across"):
-        for spot, cell in sorted(sheet.cells.items()):
-            if spot in sheet.cells and _is_speed_heading(cell) and (found := _table_at(sheet, spot)):
-                curves += found
-                columns = [spot.column, *(curve.spot.column for curve in found)]
-                rows = range(spot.row, found[0].rows[-1] + 1)
-                sheet = sheet.without({Spot(row, column) for row in rows for column in columns})
-        sheet = sheet.turned()
+    for spot, cell in sorted(sheet.cells.items()):
+        is_taken = spot not in sheet.cells  # by a table that was found before
+        if not is_taken and _is_speed_heading(cell) and (found := _table_at(sheet, spot)):
+            curves += found
+            columns = [spot.column, *(curve.spot.column for curve in found)]
+            rows = range(spot.row, found[0].rows[-1] + 1)
+            sheet = sheet.without({Spot(row, column) for row in rows for column in columns})
     return curves, sheet
 
 
@@ -106,7 +125,7 @@ def _table_at(sheet: Sheet, corner: Spot) -> list[Curve]:
     cells = sheet.cells
     below = cells.get(Spot(corner.row + 1, corner.column), "")
     has_second_row = below in ("", cells[corner]) or (isinstance(below, str) and is_plain_unit(below))
-    heading_rows = range(corner.row, corner.row + 1 + has_second_row)
+    heading_rows = range(corner.row, corner.row + (2 if has_second_row else 1))
 
     def heading_of(column: int) -> str:
         return " ".join(dict.fromkeys(as_text(cells.get(Spot(row, column), "")) for row in heading_rows)).strip()

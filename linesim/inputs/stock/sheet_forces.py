@@ -29,7 +29,7 @@ def read_forces(reading: SheetReading, curves: list[Curve], mass_t: float) -> No
 
 
 def _as_entry(curve: Curve, summary: str) -> Entry:
-    return Entry(curve.place, curve.heading, summary, "", "", curve.title, "", ".")
+    return Entry(curve.place, curve.heading, summary, group=curve.title)
 
 
 def _has_force(reading: SheetReading, table: str) -> bool:

@@ -38,7 +38,7 @@ def cars_in(text: str) -> int | None:
     return counts.pop() if len(counts) == 1 else None
 
 
-def _names(text: str, name: str) -> bool:
+def _holds_name(text: str, name: str) -> bool:
     """Whether the text holds this name as whole words."""
     text, name = (re.sub(r"\W+", " ", plain_words(words)).strip() for words in (text, name))
     return f" {name} " in f" {text} "
@@ -63,9 +63,8 @@ class DataSheet:
             listed = [_with_formation(entry, grid) for entry in _entries(rest)]
             entries += listed
             findings.record(TableUse(grid.place, "train" if found or listed else "", row_count=len(grid.rows)))
-        first_row = [cell for cell in grids[0].rows[0][1] if cell != ""] if grids else []
         words = " | ".join(as_text(cell) for grid in grids for _, cells in grid.rows for cell in cells)
-        return cls(path, as_text(first_row[0]) if len(first_row) == 1 else "", entries, curves, plain_words(words))
+        return cls(path, _title_of(grids[0]) if grids else "", entries, curves, plain_words(words))
 
     @property
     def formations(self) -> list[str]:
@@ -82,22 +81,30 @@ class DataSheet:
         """The formation with this name, or else with these cars. It is empty if the sheet names none."""
         formations = self.formations
         if len(formations) < 2:
-            only = formations[0] if formations else ""
-            own, named = self.cars_of(only), cars_in(name or "")
-            if own and named and own != named and cars is None:
-                raise InputError(
-                    f"{self.path}: it describes a train of {counted(own, 'car')}, and not '{name}'; to scale it, "
-                    f'write {{ file = "{self.path.name}", cars = {named} }} in place of the path'
-                )
-            return only
-        same = [other for other in formations if name and _names(other, name) and _names(name, other)]
-        alike = [other for other in formations if name and (_names(other, name) or _names(name, other))]
-        count = cars or cars_in(name or "")
-        as_long = [other for other in formations if count and self.cars_of(other) == count]
-        for found in (same, [other for other in alike if other in as_long], as_long, alike):
-            if len(found) == 1:
-                return found[0]
+            return self._only_formation(name, cars)
+        same_name, alike_name = [], []
+        if name:
+            same_name = [other for other in formations if _holds_name(other, name) and _holds_name(name, other)]
+            alike_name = [other for other in formations if _holds_name(other, name) or _holds_name(name, other)]
+        wanted_cars = cars or cars_in(name or "")
+        same_cars = [other for other in formations if wanted_cars and self.cars_of(other) == wanted_cars]
+        alike_name_and_same_cars = [other for other in alike_name if other in same_cars]
+        # The strictest test that leaves exactly one formation decides.
+        for fitting in (same_name, alike_name_and_same_cars, same_cars, alike_name):
+            if len(fitting) == 1:
+                return fitting[0]
         raise InputError(self._choice_wanted(name, cars))
+
+    def _only_formation(self, name: str | None, cars: int | None) -> str:
+        """It is refused if the name has another number of cars, unless `cars` says that the train is to be scaled."""
+        formation = next(iter(self.formations), "")
+        own_cars, named_cars = self.cars_of(formation), cars_in(name or "")
+        if own_cars and named_cars and own_cars != named_cars and cars is None:
+            raise InputError(
+                f"{self.path}: it describes a train of {counted(own_cars, 'car')}, and not '{name}'; to scale it, "
+                f'write {{ file = "{self.path.name}", cars = {named_cars} }} in place of the path'
+            )
+        return formation
 
     def _choice_wanted(self, name: str | None, cars: int | None) -> str:
         last = self.formations[-1]
@@ -119,14 +126,24 @@ class DataSheet:
         return [curve for curve in self.curves if self._is_for(curve, formation)]
 
     def _is_for(self, curve: Curve, formation: str) -> bool:
+        """Whether the curve's heading or title names this formation, or names none.
+
+        A curve for "Type A long" holds the name "Type A" too, but is not for that formation.
+        """
         for text in (curve.heading, curve.title):
-            if named := [other for other in self.formations if _names(text, other)]:
-                return formation in named and not any(
-                    other != formation and _names(other, formation) for other in named
-                )
+            if named := [other for other in self.formations if _holds_name(text, other)]:
+                names_a_longer_one = any(other != formation and _holds_name(other, formation) for other in named)
+                return formation in named and not names_a_longer_one
             if cars_in(text) and self.cars_of(formation):
                 return cars_in(text) == self.cars_of(formation)
         return True
+
+
+def _title_of(grid: Grid) -> str:
+    """The text of the first row, if that row has only one."""
+    _, cells = grid.rows[0]
+    texts = [as_text(cell) for cell in cells if cell != ""]
+    return texts[0] if len(texts) == 1 else ""
 
 
 def _entries(sheet: Sheet) -> list[Entry]:

@@ -24,7 +24,7 @@ class Quantity(NamedTuple):
     label: str  # one label that is known, for messages
     dimension: Dimension
     patterns: tuple[str, ...]
-    unless: str = "$^"
+    unless: str = "$^"  # the words that rule it out; the default matches no label
 
     def among(self, entries: list[Entry]) -> list[Entry]:
         """The entries that match the best pattern. One whose unit measures something else is no match."""

@@ -13,18 +13,18 @@ from linesim.units import KILO
 
 Load = int | None  # the number after "AW"; None where the sheet names no load
 
-TARE, CRUSH = 0, 3
-PREFERRED_LOADS: tuple[Load, ...] = (CRUSH, 2, 4, 1, None)
+TARE, SEATED, NOMINAL, CRUSH, EXCEPTIONAL = 0, 1, 2, 3, 4
+PREFERRED_LOADS: tuple[Load, ...] = (CRUSH, NOMINAL, EXCEPTIONAL, SEATED, None)
 NUMBERED = re.compile(r"\b(?:aw ?|w)([0-4])\b")
 DENSITY = re.compile(r"(\d+(?:[.,]\d+)?) ?[a-z.]* ?(?:/|per) ?(?:m\^?2|sq)")
-MOST_PER_M2 = {2: 5.0, CRUSH: 7.0}  # standing passengers; more than these is AW4
+MOST_PER_M2 = {NOMINAL: 5.0, CRUSH: 7.0}  # standing passengers; more than these is AW4
 LOAD_BY_WORDS = {
     r"\b(tare|empty|unladen|unloaded|no passengers|without passengers|working order)\b": TARE,
     r"\b(crush|full|fully)\b": CRUSH,
-    r"\b(exceptional|structural)\b": 4,
-    r"\b(nominal|normal|design|rated) (pay)?load|\b(nominal|normal) (mass|weight|capacity)": 2,
+    r"\b(exceptional|structural)\b": EXCEPTIONAL,
+    r"\b(nominal|normal|design|rated) (pay)?load|\b(nominal|normal) (mass|weight|capacity)": NOMINAL,
     r"\b(laden|loaded|gross)\b|\bmax(imum|\.)? (mass|weight|load|capacity)": CRUSH,
-    r"^(?!.*stand).*\bseat(ed|s|ing)\b": 1,
+    r"^(?!.*stand).*\bseat(ed|s|ing)\b": SEATED,
 }
 
 
@@ -46,7 +46,7 @@ def load_in(text: str) -> Load:
         return int(found[1])
     if found := DENSITY.search(words):
         per_m2 = float(found[1].replace(",", "."))
-        return next((load for load, most in MOST_PER_M2.items() if per_m2 <= most), 4)
+        return next((load for load, most in MOST_PER_M2.items() if per_m2 <= most), EXCEPTIONAL)
     return next((load for pattern, load in LOAD_BY_WORDS.items() if re.search(pattern, words)), None)
 
 
@@ -57,22 +57,37 @@ def load_name(load: Load) -> str:
 def full_load(
     masses_t: dict[Load, float], passengers: dict[Load, float], given_kg: float | None, default_kg: float
 ) -> FullLoad:
-    """The mass and the passengers of one load. Of the tare, the mass and the count, two give the third."""
-    tare_t = masses_t.get(TARE)
-    loads = [load for load in PREFERRED_LOADS if load in masses_t]
-    if not loads:
-        assert tare_t is not None
+    """The mass and the passengers of one load. Of the tare, the mass and the count, two give the third.
+
+    `given_kg` is the mass of one passenger if the sheet gives it, and `default_kg` stands in for it otherwise.
+    """
+    passenger_kg = given_kg or default_kg
+    loads_with_mass = [load for load in PREFERRED_LOADS if load in masses_t]
+    if not loads_with_mass:  # the sheet has only the tare
         load = next((load for load in PREFERRED_LOADS if load in passengers), TARE)
         count = passengers.get(load)
-        return FullLoad(load, tare_t + (count or 0) * (given_kg or default_kg) / KILO, count, given_kg)
-    load = next((load for load in loads if load in passengers and load != 1), loads[0])
-    count = passengers.get(load)
-    if count is None and len(loads) == 1:  # a count or a mass that names no load can belong only to the other
-        partners = PREFERRED_LOADS if load is None else (None,)
-        count = next((passengers[other] for other in partners if other in passengers and other != 1), None)
-    if tare_t is None:
-        return FullLoad(load, masses_t[load], count, given_kg)
-    payload_kg = (masses_t[load] - tare_t) * KILO
+        return FullLoad(load, masses_t[TARE] + (count or 0) * passenger_kg / KILO, count, given_kg)
+
+    load, count = _load_and_count(loads_with_mass, passengers)
+    mass_t = masses_t[load]
+    if TARE not in masses_t:
+        return FullLoad(load, mass_t, count, given_kg)
+    payload_kg = (mass_t - masses_t[TARE]) * KILO
     if count:
-        return FullLoad(load, masses_t[load], count, payload_kg / count)
-    return FullLoad(load, masses_t[load], payload_kg / (given_kg or default_kg), given_kg)
+        return FullLoad(load, mass_t, count, payload_kg / count)
+    return FullLoad(load, mass_t, payload_kg / passenger_kg, given_kg)
+
+
+def _load_and_count(loads_with_mass: list[Load], passengers: dict[Load, float]) -> tuple[Load, float | None]:
+    """The first of these loads that has a count too, or else the first of all; and its count, if it has one.
+
+    A count of seats leaves out those who stand, so it does not decide the load.
+    """
+    loads_with_count = [load for load in PREFERRED_LOADS if load in passengers and load != SEATED]
+    load = next((load for load in loads_with_mass if load in loads_with_count), loads_with_mass[0])
+    if load in passengers or len(loads_with_mass) > 1:
+        return load, passengers.get(load)
+    # There is one loaded mass. If that mass or a count names no load, the two can belong only to each other.
+    if load is None and loads_with_count:
+        return load, passengers[loads_with_count[0]]
+    return load, passengers.get(None)

@@ -17,6 +17,8 @@ from linesim.inputs.value_sheets.entries import Entry
 from linesim.inputs.value_sheets.sheet_keys import SheetKeys, note_taken, value_at
 from linesim.inputs.value_sheets.units import SHARE, plain_unit
 
+RANK_OF_UNNAMED_LOAD = 2.5  # between AW2 and AW3
+
 
 class Value(NamedTuple):
     number: float  # in the unit of linesim's key
@@ -74,7 +76,10 @@ class SheetReading:
         return values[self.nearest_load(list(values))] if values else None
 
     def nearest_load(self, loads: list[Load]) -> Load:
-        return self.load if self.load in loads else max(loads, key=lambda load: 2.5 if load is None else load)
+        """The full load if it is among these, and else the heaviest."""
+        if self.load in loads:
+            return self.load
+        return max(loads, key=lambda load: RANK_OF_UNNAMED_LOAD if load is None else load)
 
     def take(self, dotted: str, number: float, entry: Entry) -> None:
         if not self.is_given(dotted):

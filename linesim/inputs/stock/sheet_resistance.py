@@ -19,6 +19,8 @@ KEYS = ("resistance.a_n", "resistance.b_n_per_mps", "resistance.c_n_per_mps2")  
 LETTERS = ("a|r0|c0", "b|r1|c1", "c|r2|c2")
 TERM_WORDS = ("constant|rolling", "linear", "quadratic|aerodynamic")
 ABOUT_RESISTANCE = r"davis|resistance|coefficient"
+OTHER_RESISTANCE = r"curve|starting|breakaway|electric|ohm"
+BRACKETS_OR_FORMULA = re.compile(r"[(\[].*|\ba ?\+.*")  # to the end of a label, as in "Davis B (A + B v + C v²)"
 FORCE_UNIT = re.compile(r"(?P<force>kn|dan|kgf|kg|lbf|n)(?:/(?P<per>kn|kg|t))?(?P<speed>.*)")
 SPEED_IN_UNIT = {
     r"/?km/h2?|/km2/h2|/?h2?/km2?": "km/h",
@@ -50,12 +52,10 @@ class ResistanceUnit(NamedTuple):
 
 def term_of(entry: Entry) -> int | None:
     """The power of the speed that this row's coefficient goes with, if it is a coefficient."""
-    words = re.sub(r"[(\[].*|\ba ?\+.*", "", entry.words).strip() or entry.words
-    is_about_resistance = re.search(ABOUT_RESISTANCE, f"{entry.words} {plain_words(entry.group)}")
-    if re.search(r"curve|starting|breakaway|electric|ohm", entry.words) or ANY_FORMULA.search(
-        plain_words(entry.written)
-    ):
+    if re.search(OTHER_RESISTANCE, entry.words) or ANY_FORMULA.search(plain_words(entry.written)):
         return None
+    words = BRACKETS_OR_FORMULA.sub("", entry.words).strip() or entry.words
+    is_about_resistance = re.search(ABOUT_RESISTANCE, f"{entry.words} {plain_words(entry.group)}")
     for power, letters in enumerate(LETTERS):
         if re.fullmatch(letters, words) or (is_about_resistance and re.search(rf"\b({letters})\b", words)):
             return power
@@ -78,7 +78,7 @@ def lone_formulas(sheet: Sheet) -> list[Entry]:
     for spot, cell in sheet.cells.items():
         if isinstance(cell, str) and len(rows[spot.row]) == 1 and ANY_FORMULA.search(plain_words(cell)):
             near = [str(*rows[row].values()) for row in (spot.row - 1, spot.row + 1) if len(rows.get(row, ())) == 1]
-            entries.append(Entry(sheet.place(spot), "Running resistance", cell, "", "", "", " | ".join(near), "."))
+            entries.append(Entry(sheet.place(spot), "Running resistance", cell, notes=" | ".join(near)))
     return entries
 
 
@@ -106,7 +106,7 @@ def formula_terms(entry: Entry) -> dict[int, Entry]:
 def unit_of(entry: Entry, power: int, sheet_words: str) -> ResistanceUnit:
     """A coefficient's unit. If that names no speed, its row or else the sheet must say `v in km/h` or the like.
 
-    >>> entry = Entry("", "Davis B", 0.012, "N/kN per km/h", "", "", "", ".")
+    >>> entry = Entry("", "Davis B", 0.012, "N/kN per km/h")
     >>> round(unit_of(entry, 1, "").in_si(0.012, 1, mass_t=302), 1)
     128.0
     """
@@ -116,16 +116,28 @@ def unit_of(entry: Entry, power: int, sheet_words: str) -> ResistanceUnit:
         raise InputError(_unit_wanted(entry, power))
     newtons = FORCE.factors["kgf" if found["force"] == "kg" else found["force"]] * KILO
     per_tonne = {None: 1.0, "t": 1.0, "kg": KILO, "kn": GRAVITY_MPS2}[found["per"]]
-    speed = next((name for pattern, name in SPEED_IN_UNIT.items() if re.fullmatch(pattern, found["speed"])), None)
-    if found["speed"] and (speed is None or found["speed"].endswith("2") != (power == 2) or power == 0):
+    if found["speed"]:
+        speed = _speed_in_unit(found["speed"], entry, power)
+    else:
+        speed = _speed_in_words(entry, sheet_words) if power else "m/s"
+    return ResistanceUnit(newtons * per_tonne, found["per"] is not None, SPEED.factors[speed] * KMH)
+
+
+def _speed_in_unit(ending: str, entry: Entry, power: int) -> str:
+    """The unit of speed with which a coefficient's unit ends. A must have none, and only that of C is squared."""
+    speed = next((name for pattern, name in SPEED_IN_UNIT.items() if re.fullmatch(pattern, ending)), None)
+    power_in_unit = 2 if ending.endswith("2") else 1
+    if speed is None or power_in_unit != power:
         raise InputError(_unit_wanted(entry, power))
-    if power and speed is None:
-        on_its_row = SPEED_IN_WORDS.findall(plain_words(f"{entry.label} | {entry.notes} | {entry.group}"))
-        named = set(map(plain_unit, on_its_row or SPEED_IN_WORDS.findall(sheet_words)))
-        if len(named) != 1:
-            raise InputError("the unit of the speed is not given; add 'v in km/h' or 'v in m/s' to the label")
-        speed = named.pop()
-    return ResistanceUnit(newtons * per_tonne, found["per"] is not None, SPEED.factors[speed or "m/s"] * KMH)
+    return speed
+
+
+def _speed_in_words(entry: Entry, sheet_words: str) -> str:
+    on_its_row = SPEED_IN_WORDS.findall(plain_words(f"{entry.label} | {entry.notes} | {entry.group}"))
+    named = set(map(plain_unit, on_its_row or SPEED_IN_WORDS.findall(sheet_words)))
+    if len(named) != 1:
+        raise InputError("the unit of the speed is not given; add 'v in km/h' or 'v in m/s' to the label")
+    return named.pop()
 
 
 def _unit_wanted(entry: Entry, power: int) -> str:

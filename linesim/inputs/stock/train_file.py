@@ -13,6 +13,7 @@ from typing import Any
 from linesim.errors import InputError, suggestion
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.toml_file import (
+    Location,
     Name,
     Schema,
     check_format,
@@ -111,8 +112,12 @@ def checked_train_keys(
     document: dict[str, Any], place: str, findings: Findings, cells: Mapping[str, str] | None = None
 ) -> TrainFile | None:
     """The keys, if each is sound by itself. `cells` gives the place of each dotted key in a data sheet."""
+
+    def place_of(location: Location) -> str:
+        return (cells or {}).get(".".join(map(str, location)), place)
+
     before = len(findings)
-    file = validated(TrainFile, document, lambda steps: (cells or {}).get(".".join(map(str, steps)), place), findings)
+    file = validated(TrainFile, document, place_of, findings)
     if file is None or len(findings) > before:
         return None
     known = ["all", *dict(keys_of(TrainFile))]

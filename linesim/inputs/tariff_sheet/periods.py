@@ -63,18 +63,30 @@ def _periods_of_part(words: str) -> list[Period]:
         raise InputError("its days are not plain; name the days on which it applies")
     if not ranges:
         return [Period(0, DAY_S, days)] if days else []
-    before, after = words[: ranges[0].start()], words[ranges[-1].end() :]
-    is_added_on = _days_in(after) and (_days_in(before) or re.match(r"\W*(and|&|plus)\b|.*all day", after))
-    if is_added_on or _days_in(words[ranges[0].end() : ranges[-1].start()]):
+    if _has_several_sets_of_days(words, ranges):
         raise InputError("it is not plain which days go with which hours; put a semicolon between the periods")
-    days = days or tuple(range(len(DAYS)))
-    return [Period(_time_s(*found.group(1, 2, 3)), _time_s(*found.group(4, 5, 6)), days) for found in ranges]
+    return [_period(found, days or tuple(range(len(DAYS)))) for found in ranges]
+
+
+def _has_several_sets_of_days(words: str, ranges: list[re.Match[str]]) -> bool:
+    """Whether days stand between the ranges of hours, or are added after them, as in `08:00-20:00 and Sundays`."""
+    first, last = ranges[0], ranges[-1]
+    before, between, after = words[: first.start()], words[first.end() : last.start()], words[last.end() :]
+    is_added_on = _days_in(after) and (_days_in(before) or re.match(r"\W*(and|&|plus)\b|.*all day", after))
+    return bool(is_added_on or _days_in(between))
+
+
+def _period(time_range: re.Match[str], days: tuple[int, ...]) -> Period:
+    start_hour, start_minute, start_half, end_hour, end_minute, end_half = time_range.groups()
+    return Period(_time_s(start_hour, start_minute, start_half), _time_s(end_hour, end_minute, end_half), days)
 
 
 def _time_s(hour: str, minute: str | None, half: str | None) -> int:
-    hours = int(hour) % 12 + (12 if half == "pm" else 0) if half else int(hour)
-    time_s = hours * HOUR_S + int(minute or 0) * MINUTE_S
-    if time_s > DAY_S or int(minute or 0) >= 60:
+    hours, minutes = int(hour), int(minute or 0)
+    if half:
+        hours = hours % 12 + (12 if half == "pm" else 0)
+    time_s = hours * HOUR_S + minutes * MINUTE_S
+    if time_s > DAY_S or minutes >= 60:
         raise InputError(f"{hour}:{minute} is not a time of day")
     return time_s
 

@@ -32,6 +32,13 @@ PER_METER = re.compile(r"(per |each |/)(meter|substation|connection|supply point
 INSTEAD = "or leave the sheet out, and give the prices in the scenario's [tariff]"
 
 
+class Rate(NamedTuple):
+    """A unit in its parts. `EUR/kW/month` counts "eur", per "kw" and "month"."""
+
+    counts: str
+    per: list[str]
+
+
 class Price(NamedTuple):
     per_kwh: float
     periods: list[Period]
@@ -64,21 +71,21 @@ class _TariffReader:
 
     def read(self, entry: Entry) -> None:
         words = plain_words(f"{entry.label} | {entry.notes} | {entry.column}")
-        unit = re.sub(r"(?i)\b(kw|mw)[ ·*-](?=month|mo|year|yr|a\b)", r"\1/", entry.unit)
-        top, *per = [plain_unit(part) for part in re.split(r"/|\bper\b", PER_METER.sub("", plain_words(unit)))]
+        counts, per = _rate_in(entry.unit)
+        co2_unit = re.sub(r"co2.*", "", counts)  # "kg" of "kg CO2e"
         if entry.cell == "":
             if per and per[0] in PER_KWH and periods_in(words):
                 self._findings.warn("price-left-blank", entry.place, label=entry.label)
-        elif re.search(r"emission|co2|carbon", words) and re.sub(r"co2.*", "", top) in CO2_KG:
-            factor = CO2_KG[re.sub(r"co2.*", "", top)] * _factor(per, PER_KWH)
+        elif re.search(r"emission|co2|carbon", words) and co2_unit in CO2_KG:
+            factor = CO2_KG[co2_unit] * _factor(per, PER_KWH)
             self._take("co2_kg_per_kwh", entry.number() * factor, entry)
-        elif "discount rate" in words and top == "%":
+        elif "discount rate" in words and counts == "%":
             self._take("discount_rate_pct", entry.number(), entry)
         elif entry.words == "currency":
             self._currencies.setdefault(str(entry.cell).upper(), entry)
-        elif per and (top in HUNDREDTHS or top in CURRENCY_SIGNS or MONEY.fullmatch(top)):
-            self._read_charge(entry, words, self._money(top, entry), per)
-        elif not top and re.search(r"price|charge|tariff|energy|peak|export", entry.words) and _is_number(entry):
+        elif per and _is_money(counts):
+            self._read_charge(entry, words, self._money(counts, entry), per)
+        elif not counts and re.search(r"price|charge|tariff|energy|peak|export", entry.words) and _is_number(entry):
             raise InputError("it has no unit; write one such as EUR/kWh, EUR/kW/month or EUR/month")
         else:
             self._leave_out(entry, is_money=re.search(r"price|charge|\bvat\b|tax|levy|fee|peak", words) is not None)
@@ -130,20 +137,9 @@ class _TariffReader:
 
     def _put_prices(self, path: Path) -> None:
         """One price may name no period, and holds at all other times. Without one, the periods must fill the week."""
-        base, *others = [price for price in self.prices if not price.periods] or [self.prices[0]]
-        for other in others:
-            self.faults.add(
-                f"{other.entry.place}: '{other.entry.label}' and '{base.entry.label}' both name no hours; add the "
-                f"hours to a label, as in 'Mon-Fri 08:00-20:00', or add the prices up if both apply, {INSTEAD}"
-            )
-        covered: dict[int, Price] = {}
-        for price in self.prices:
-            minutes = {minute for period in price.periods for minute in period.minutes()}
-            if shared := minutes & covered.keys():
-                earlier = covered[min(shared)].entry
-                self.faults.add(f"{price.entry.place}: its hours overlap those of '{earlier.label}'; keep one price")
-            covered |= dict.fromkeys(minutes, price)
-        if base.periods and len(covered) < MINUTES_IN_A_WEEK:
+        base = self._base_price()
+        covered_minutes = self._minutes_covered()
+        if base.periods and covered_minutes < MINUTES_IN_A_WEEK:
             self.faults.add(f"{path}: some hours of the week have no price; add a row 'Energy, all other times'")
         self._result.take("price_per_kwh", base.per_kwh, base.entry, self._findings)
         periods = []
@@ -154,10 +150,47 @@ class _TariffReader:
                 note_taken(price.entry, f"{price.per_kwh:g} per kWh, {when}", self._findings)
         self._result.put("periods", periods)
 
+    def _base_price(self) -> Price:
+        """The price that names no period, or else the first. A second that names none is a fault."""
+        base, *others = [price for price in self.prices if not price.periods] or [self.prices[0]]
+        for other in others:
+            self.faults.add(
+                f"{other.entry.place}: '{other.entry.label}' and '{base.entry.label}' both name no hours; add the "
+                f"hours to a label, as in 'Mon-Fri 08:00-20:00', or add the prices up if both apply, {INSTEAD}"
+            )
+        return base
+
+    def _minutes_covered(self) -> int:
+        """How many minutes of the week are in a period. Two prices for one minute are a fault."""
+        price_by_minute: dict[int, Price] = {}
+        for price in self.prices:
+            minutes = {minute for period in price.periods for minute in period.minutes()}
+            if shared := minutes & price_by_minute.keys():
+                earlier = price_by_minute[min(shared)].entry
+                self.faults.add(f"{price.entry.place}: its hours overlap those of '{earlier.label}'; keep one price")
+            price_by_minute |= dict.fromkeys(minutes, price)
+        return len(price_by_minute)
+
+
+def _rate_in(unit: str) -> Rate:
+    """The parts of a unit, without any "per meter".
+
+    >>> _rate_in("EUR per kW-month per meter")
+    Rate(counts='eur', per=['kw', 'month'])
+    """
+    with_slashes = re.sub(r"(?i)\b(kw|mw)[ ·*-](?=month|mo|year|yr|a\b)", r"\1/", unit)
+    counts, *per = map(plain_unit, re.split(r"/|\bper\b", PER_METER.sub("", plain_words(with_slashes))))
+    return Rate(counts, per)
+
+
+def _is_money(unit: str) -> bool:
+    return unit in HUNDREDTHS or unit in CURRENCY_SIGNS or MONEY.fullmatch(unit) is not None
+
 
 def _factor(per: list[str], factors: dict[str, float]) -> float:
     if len(per) != 1 or per[0] not in factors:
-        raise InputError(f"its unit should end in /{' or /'.join(list(factors)[:1] + list(factors)[3:4])}")
+        usual = [name for name in ("kwh", "month", "year") if name in factors]
+        raise InputError(f"its unit should end in /{' or /'.join(usual)}")
     return factors[per[0]]
 
 

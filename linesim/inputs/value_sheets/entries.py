@@ -8,6 +8,7 @@ cell's format.
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,7 +24,9 @@ VALUE_HEADING = re.compile(r"(values?|data|figure|amount|price|rate)\b.*")
 NOTE_HEADING = re.compile(
     r"(notes?|remarks?|comments?|source|ref(erence)?|symbol|no|nr|pos|clause|from|to|start|end|hours|days)\b.*|#"
 )
-NUMBER_AND_UNIT = re.compile(r"(?:approx\.?|ca\.|[~≈≤≥<>])?\s*([+\-−]?\.?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?)\s*(.*)")
+NUMBER_AND_UNIT = re.compile(
+    r"(?:approx\.?|ca\.|[~≈≤≥<>])?\s*(?P<number>[+\-−]?\.?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?)\s*(?P<unit>.*)"
+)
 UNIT_IN_LABEL = (
     re.compile(r"\[([^\[\]]*)\]"),
     re.compile(r"\(((?:[^()]|\([^()]*\))*)\)"),
@@ -78,7 +81,7 @@ class Sheet:
     @cached_property
     def decimal_mark(self) -> str | None:
         """Of the numbers that are written as text."""
-        written = [found[1] for cell in self.cells.values() if (found := _number_and_unit(cell))]
+        written = [found["number"] for cell in self.cells.values() if (found := _number_and_unit(cell))]
         return decimal_marks({"all": written}, self.delimiter)["all"]
 
 
@@ -89,11 +92,11 @@ class Entry:
     place: str
     label: str
     cell: Cell
-    unit: str  # as it is written
-    column: str  # the heading of its column of values; empty if there is only a plain one
-    group: str  # the nearest line above that has no value, such as a title
-    notes: str  # the other cells of its row
-    decimal_mark: str | None
+    unit: str = ""  # as it is written
+    column: str = ""  # the heading of its column of values; empty if there is only a plain one
+    group: str = ""  # the nearest line above that has no value, such as a title
+    notes: str = ""  # the other cells of its row
+    decimal_mark: str | None = "."
 
     @property
     def words(self) -> str:
@@ -115,7 +118,7 @@ class Entry:
         if reason := unreadable(self.cell):
             raise InputError(reason)
         found = _number_and_unit(self.cell)
-        return as_number(found[1] if found else self.cell, self.decimal_mark)
+        return as_number(found["number"] if found else self.cell, self.decimal_mark)
 
 
 class Layout(NamedTuple):
@@ -142,7 +145,7 @@ def unit_in(label: str) -> str:
 
 def _number_and_unit(cell: Cell) -> re.Match[str] | None:
     found = NUMBER_AND_UNIT.fullmatch(cell) if isinstance(cell, str) else None
-    return found if found and (not found[2] or looks_like_unit(found[2])) else None
+    return found if found and (not found["unit"] or looks_like_unit(found["unit"])) else None
 
 
 def is_value(cell: Cell) -> bool:
@@ -160,7 +163,9 @@ def _header_row(rows: dict[int, dict[int, Cell]]) -> int | None:
             return number
         if any(map(is_value, cells.values())):
             break
-        above = number if len(cells) > 1 or min(cells) > 0 else above
+        is_title = list(cells) == [0]  # one text, in the first column
+        if not is_title:
+            above = number
     return above
 
 
@@ -224,7 +229,7 @@ def _unit(cell: Cell, unit_cell: Cell, label: str, heading: str) -> str:
     if isinstance(cell, NumberWithUnit) and not as_text(unit_cell).startswith(cell.unit):
         return cell.unit
     found = _number_and_unit(cell)
-    return (found[2] if found else "") or as_text(unit_cell) or unit_in(label) or unit_in(heading)
+    return (found["unit"] if found else "") or as_text(unit_cell) or unit_in(label) or unit_in(heading)
 
 
 def _column_name(column: int, layout: Layout) -> str:
@@ -240,22 +245,34 @@ def entries_of(sheet: Sheet, with_blanks: bool = False) -> list[Entry]:
     layout = _layout(rows)
     if layout is None:
         return []
-    entries = []
-    group, mark = "", sheet.decimal_mark
+    entries: list[Entry] = []
+    group = ""
     for number, cells in rows.items():
-        if len(cells) == 1 and not set(cells) & set(layout.values):
+        is_lone_cell = len(cells) == 1
+        if is_lone_cell and cells.keys().isdisjoint(layout.values):
             group = as_text(*cells.values())
-        if layout.label not in cells or (layout.header_row is not None and number <= layout.header_row):
-            continue
-        label = as_text(cells[layout.label])
-        unit_cell = "" if layout.unit is None else cells.get(layout.unit, "")
-        others = [cell for at, cell in cells.items() if at not in (layout.label, layout.unit, *layout.values)]
-        notes = " | ".join(map(as_text, others))
-        for column in layout.values:
-            cell = cells.get(column, "")
-            if cell == "" and not (with_blanks and len(cells) > 1):
-                continue
-            unit = _unit(cell, unit_cell, label, layout.values[column])
-            place, name = sheet.place(Spot(number, column)), _column_name(column, layout)
-            entries.append(Entry(place, label, cell, unit, name, group, notes, mark))
+        is_below_header = layout.header_row is None or number > layout.header_row
+        if is_below_header and layout.label in cells:
+            keeps_blanks = with_blanks and not is_lone_cell
+            of_row = _entries_of_row(sheet, layout, number, cells, group)
+            entries += [entry for entry in of_row if entry.cell != "" or keeps_blanks]
     return entries
+
+
+def _entries_of_row(sheet: Sheet, layout: Layout, number: int, cells: dict[int, Cell], group: str) -> Iterator[Entry]:
+    """One for each column of values, even where its cell is blank."""
+    label = as_text(cells[layout.label])
+    unit_cell = "" if layout.unit is None else cells.get(layout.unit, "")
+    others = [cell for at, cell in cells.items() if at not in (layout.label, layout.unit, *layout.values)]
+    for column, heading in layout.values.items():
+        cell = cells.get(column, "")
+        yield Entry(
+            sheet.place(Spot(number, column)),
+            label,
+            cell,
+            unit=_unit(cell, unit_cell, label, heading),
+            column=_column_name(column, layout),
+            group=group,
+            notes=" | ".join(map(as_text, others)),
+            decimal_mark=sheet.decimal_mark,
+        )

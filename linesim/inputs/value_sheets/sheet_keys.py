@@ -28,7 +28,8 @@ class SheetKeys:
     def take(self, dotted: str, value: Any, entry: Entry, findings: Findings) -> None:
         """Set a key from an entry, and record that for `linesim check`."""
         self.put(dotted, value, entry.place)
-        note_taken(entry, f"{dotted} = {shown(float(f'{value:.6g}') if isinstance(value, float) else value)}", findings)
+        in_brief = float(f"{value:.6g}") if isinstance(value, float) else value
+        note_taken(entry, f"{dotted} = {shown(in_brief)}", findings)
 
 
 def rounded(value: float) -> float:
