@@ -3,9 +3,10 @@
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import pandas as pd
@@ -56,39 +57,58 @@ class Readings:
     warnings: tuple[WarningRecord, ...]
 
 
+class _Channel(NamedTuple):
+    """One meter's values in one unit, from one sheet."""
+
+    meter: str
+    unit: Unit
+    values: "pd.Series[float]"  # by stamp
+
+
 def read_meters(path: Path, meters: Sequence[str], hints: Hints | None = None) -> Readings:
     """The readings of these meters, or else of `WHOLE_LINE`."""
-    hints, findings, names = hints or Hints(), Findings(), MeterNames(meters)
-    sheets = _sheets(path, names, findings)
-    order = hints.dates or date_order(
-        dict.fromkeys(entry.date for sheet in sheets for entry in sheet.entries), str(path), findings
-    )
+    hints, findings = hints or Hints(), Findings()
+    sheets = _sheets(path, MeterNames(meters), findings)
+    order = hints.dates or date_order(_distinct_dates(sheets), str(path), findings)
     readers = [_SheetReader(sheet, order, hints.zone(), findings) for sheet in sheets]
-    series: dict[str, dict[Unit, list[pd.Series[float]]]] = defaultdict(lambda: defaultdict(list))
-    for reader in readers:
-        for (meter, unit), values in reader.series().items():
-            series[meter][unit].append(values)
+    channels = [channel for reader in readers for channel in reader.channels()]
     findings.raise_any()
-    if not series:
+    if not channels:
         raise InputError(f"{path}: it holds no readings of imported energy")
+
     stamped_at = hints.stamps or readers[0].stamped_at()
-    tables, units = {}, {}
-    for meter in _meters_to_use(list(series), meters, findings):
-        units[meter] = min(series[meter], key=lambda unit: unit.is_power)  # a power beside an energy may be a peak
-        alike = [unit for unit in series[meter] if unit.is_power == units[meter].is_power]
-        values = pd.concat(
-            [part * (unit.factor / units[meter].factor) for unit in alike for part in series[meter][unit]]
-        )
+    found = list(dict.fromkeys(channel.meter for channel in channels))
+    joined = [_joined(channels, meter) for meter in _meters_to_use(found, meters, findings)]
+    tables = {}
+    for meter, unit, values in joined:
         with findings.caught(str(path)):
-            tables[meter] = energies(values, units[meter], stamped_at == END, meter, findings)
+            tables[meter] = energies(values, unit, stamped_at == END, meter, findings)
     findings.raise_any()
-    steps_min = {int(step) for table in tables.values() for step in table["minutes"].unique()}
-    interval_min = math.lcm(SHORTEST_INTERVAL_MIN, *steps_min)
+
+    interval_min = _common_interval_min(tables.values())
     kwh = pd.DataFrame({meter: summed(table, interval_min) for meter, table in tables.items()}).sort_index()
     if not kwh.sum().sum() > 0:
         raise InputError(f"{path}: no reading is above zero")
-    unit_names = tuple(dict.fromkeys(unit.name for unit in units.values()))
+    unit_names = tuple(dict.fromkeys(channel.unit.name for channel in joined))
     return Readings(str(path), kwh, interval_min * MINUTE_S, stamped_at, unit_names, tuple(findings.warnings))
+
+
+def _distinct_dates(sheets: list[Sheet]) -> list[Cell]:
+    return list(dict.fromkeys(entry.date for sheet in sheets for entry in sheet.entries))
+
+
+def _joined(channels: list[_Channel], meter: str) -> _Channel:
+    """All of a meter's values in one unit. A power beside an energy may be a peak, and is left out."""
+    own = [channel for channel in channels if channel.meter == meter]
+    used = [channel for channel in own if not channel.unit.is_power] or own
+    unit = used[0].unit
+    return _Channel(meter, unit, pd.concat([channel.values * (channel.unit.factor / unit.factor) for channel in used]))
+
+
+def _common_interval_min(tables: Iterable[pd.DataFrame]) -> int:
+    """The shortest interval that is a whole number of each meter's steps, and of a simulated meter's."""
+    steps_min = {int(step) for table in tables for step in table["minutes"].unique()}
+    return math.lcm(SHORTEST_INTERVAL_MIN, *steps_min)
 
 
 def _sheets(path: Path, names: MeterNames, findings: Findings) -> list[Sheet]:
@@ -128,7 +148,7 @@ class _SheetReader:
         self._moments: dict[tuple[Cell, Cell], datetime.datetime] = {}
         self._clocks: set[Clock] = set()
 
-    def series(self) -> "dict[tuple[str, Unit], pd.Series[float]]":
+    def channels(self) -> list[_Channel]:
         sheet, findings = self._sheet, self._findings
         mark = decimal_marks({"": [entry.value for entry in sheet.entries]}, sheet.grid.delimiter)[""]
         moments, numbers = defaultdict(list), defaultdict(list)
@@ -147,7 +167,10 @@ class _SheetReader:
             findings.warn("unit-taken-as-kwh", sheet.grid.place)
         if self._zone is None and (sheet.is_utc or {clock.utc_offset_s for clock in self._clocks} == {0}):
             findings.warn("stamps-in-utc", sheet.grid.place)
-        return {key: pd.Series(numbers[key], pd.DatetimeIndex(stamps)) for key, stamps in moments.items()}
+        return [
+            _Channel(meter, unit, pd.Series(numbers[meter, unit], pd.DatetimeIndex(stamps)))
+            for (meter, unit), stamps in moments.items()
+        ]
 
     def _moment(self, entry: Entry) -> datetime.datetime:
         if (entry.date, entry.time) not in self._moments:

@@ -55,13 +55,15 @@ def sheet_of(grid: Grid, names: MeterNames, findings: Findings) -> Sheet | None:
 def _first_row_of_readings(grid: Grid) -> int | None:
     """The first row with a date and a number. A title may have both, so the next row must start a date there too."""
     rows = [cells for _, cells in grid.rows[:ROWS_SAMPLED]]
-    for index, cells in enumerate(rows[1:], start=1):
+    for index in range(1, len(rows)):
+        above, cells = rows[index - 1], rows[index]
+        below = rows[index + 1] if index + 1 < len(rows) else cells
         dated = [column for column, cell in enumerate(cells) if is_date(cell)]
-        after = rows[index + 1] if index + 1 < len(rows) else cells
-        goes_on = any(is_date(cell_at(after, column)) or cell_at(after, column) == "" for column in dated)
-        if goes_on and len(rows[index - 1]) > 1 and not any(map(_is_value, rows[index - 1][:1])):
-            has_value = any(_is_value(cell) for column, cell in enumerate(cells) if column != dated[0])
-            if has_value or any(map(_is_value, after)):
+        dates_go_on = any(is_date(cell_at(below, column)) or cell_at(below, column) == "" for column in dated)
+        is_under_header = len(above) > 1 and not _is_value(above[0])
+        if dates_go_on and is_under_header:
+            beside_date = [cell for column, cell in enumerate(cells) if column != dated[0]]
+            if any(map(_is_value, beside_date + below)):
                 return index
     return None
 
@@ -79,6 +81,12 @@ def _is_time(cell: Cell) -> bool:
         return clock_in(cell) is not None
     except InputError:
         return True  # the fault is named when the row is read
+
+
+class _StampColumns(NamedTuple):
+    date: int
+    time: int | None  # None in a sheet with a row for each day, where each value's header is its time
+    taken: set[int]  # these two, and any others with dates or times, such as the ends of the intervals
 
 
 @dataclass
@@ -118,17 +126,17 @@ class _Layout:
             raise InputError(f"{self.grid.place}: no column holds dates; write them as 2026-11-30")
         time_headers = [column for column in self.columns if _is_time(self.header[column])]
         if len(time_headers) >= FEWEST_TIME_COLUMNS:
-            entries = self._entries(dates[0], None, time_headers, {*dates, *time_headers})
-            return Sheet(self.grid, list(entries), None, False)
+            stamps = _StampColumns(dates[0], None, {*dates, *time_headers})
+            return Sheet(self.grid, list(self._entries(stamps, time_headers)), stamped_at=None, is_utc=False)
         times = [column for column in self.columns if self._holds_times(column, column in dates)]
         if not times:
             raise InputError(
                 f"{self.grid.place}: the rows have no time of day; ask for readings at every 15, 30 or 60 minutes"
             )
+        # The start of an interval is preferred to its end, and a time alone to one that follows a date.
         time = min(times, key=lambda column: (says(self.header[column], headers.END_WORDS), column in dates))
-        date = time if time in dates else dates[0]
-        stamp_columns = {*dates, *times}
-        entries = self._entries(date, time, self._value_columns(stamp_columns), stamp_columns)
+        stamps = _StampColumns(time if time in dates else dates[0], time, {*dates, *times})
+        entries = self._entries(stamps, self._value_columns(stamps.taken))
         is_utc = says(self.header[time], frozenset({"utc", "gmt"}))
         return Sheet(self.grid, list(entries), self._stamped_at(time), is_utc)
 
@@ -171,21 +179,12 @@ class _Layout:
         return says(header, headers.METER_WORDS) and not is_of_values
 
     def _value_columns(self, taken: set[int]) -> list[int]:
+        """The columns of imported energy. Each other column of numbers is named in a warning."""
         meter_column = self._meter_column(taken)
         free = [column for column in self.columns if column not in taken and column != meter_column]
-        numeric = [column for column in free if self._mostly(column, _is_value)]
-        numeric = [
-            column
-            for column in numeric
-            if not self._is_meter_header(self.names.rest_of(self.header[column]))
-            or self.names.meter_in(self.header[column])
-        ]
-        wanted = [column for column in numeric if not headers.is_unwanted(self.names.rest_of(self.header[column]))]
-        known = [column for column in wanted if self._is_known(self.header[column])]
-        if meter_column is not None:
-            wanted = [column for column in known if headers.unit_in(self.header[column])] or known or wanted
-        elif all(headers.unit_in(self.header[column]) for column in known):  # so a column with no unit is no meter
-            wanted = [column for column in wanted if headers.unit_in(self.header[column])] or wanted
+        numeric = [column for column in free if self._mostly(column, _is_value) and not self._numbers_meters(column)]
+        imports = [column for column in numeric if not headers.is_unwanted(self.names.rest_of(self.header[column]))]
+        wanted = self._clearest(imports, is_long=meter_column is not None)
         for column in numeric:
             if column not in wanted:
                 self.findings.warn("meter-column-not-read", self.header[column] or column_letters(column))
@@ -193,35 +192,62 @@ class _Layout:
             raise InputError(f"{self.grid.place}: no column holds imported energy; name one `kwh`, or after a meter")
         return wanted
 
+    def _numbers_meters(self, column: int) -> bool:
+        """Whether the column's numbers are those of meters, as under `Meter no`, and not their readings."""
+        header = self.header[column]
+        return self._is_meter_header(header) and not self.names.meter_in(header)
+
+    def _clearest(self, columns: list[int], is_long: bool) -> list[int]:
+        """Of the columns that may hold readings, those whose headers say so most clearly.
+
+        In a wide sheet, an unknown header may be a meter that is misspelt, and is kept to be refused. But where every
+        known header has a unit, a column with none is no meter.
+        """
+        with_unit = [column for column in columns if headers.unit_in(self.header[column])]
+        known = [column for column in columns if self._is_known(self.header[column])]
+        if is_long:
+            return with_unit or known or columns
+        return with_unit if with_unit and with_unit == known else columns
+
     def _is_known(self, header: Cell) -> bool:
         return bool(headers.unit_in(header) or self.names.meter_in(header) or headers.names_no_meter(header))
 
-    def _entries(self, date: int, time: int | None, values: list[int], stamps: set[int]) -> Iterator[Entry]:
-        """With no `time` column, each value's header is its time."""
-        meter_column = self._meter_column(stamps)
-        labels = self._label_columns({*stamps, *values, meter_column})
-        units = {column: headers.unit_in(self.header[column]) for column in values}
+    def _entries(self, stamps: _StampColumns, values: list[int]) -> Iterator[Entry]:
+        """An entry for each row of readings and each of the columns `values`, unless its meter is unknown."""
+        meter_column = self._meter_column(stamps.taken)
+        label_columns = self._label_columns({*stamps.taken, *values, meter_column})
         unit_of_title = headers.unit_in(self.title)
-        meters: dict[Cell, str | None] = {}
+        units = {column: headers.unit_in(self.header[column]) or unit_of_title for column in values}
+        meters: dict[Cell, str | None] = {}  # by name, so that an unknown name is a fault only once
         day: Cell = ""
-        for number, cells in self.rows:
-            if time is not None and not _is_stamped(cell_at(cells, date), cell_at(cells, time), self.header[time]):
-                self.findings.warn("meter-row-not-read", f"{self.grid.place}, row {number}")
-                continue
-            label = " ".join(as_text(cell_at(cells, column)) for column in labels)
+        for number, cells in self._stamped_rows(stamps):
+            label = " ".join(as_text(cell_at(cells, column)) for column in label_columns)
             if label and headers.is_unwanted(label):
                 continue
             unit_of_row = headers.unit_in(label) if label else None
-            day = cell_at(cells, date) or day  # some exports give the date only in a day's first row
+            day = cell_at(cells, stamps.date) or day  # some exports give the date only in a day's first row
             for column in values:
-                name = self.header[column] if time is not None else ""
-                name = name if meter_column is None else cell_at(cells, meter_column)
+                name = self._meter_name(cells, column, stamps, meter_column)
                 if name not in meters:
                     meters[name] = self._meter(name, number, meter_column, column)
                 if (meter := meters[name]) is not None:
-                    clock = self.header[column] if time is None else cell_at(cells, time)
-                    unit = unit_of_row or units[column] or unit_of_title
-                    yield Entry(number, column, day, clock, meter, unit, cell_at(cells, column))
+                    time = self.header[column] if stamps.time is None else cell_at(cells, stamps.time)
+                    yield Entry(number, column, day, time, meter, unit_of_row or units[column], cell_at(cells, column))
+
+    def _stamped_rows(self, stamps: _StampColumns) -> Iterator[tuple[int, list[Cell]]]:
+        """The rows of readings, each with its number. Any other row is named in a warning."""
+        date, time = stamps.date, stamps.time
+        for number, cells in self.rows:
+            if time is None or _is_stamped(cell_at(cells, date), cell_at(cells, time), self.header[time]):
+                yield number, cells
+            else:
+                self.findings.warn("meter-row-not-read", f"{self.grid.place}, row {number}")
+
+    def _meter_name(self, cells: list[Cell], column: int, stamps: _StampColumns, meter_column: int | None) -> Cell:
+        """What names the meter of a value: a cell of its row, or else its header, unless that is a time."""
+        if meter_column is not None:
+            return cell_at(cells, meter_column)
+        return "" if stamps.time is None else self.header[column]
 
     def _label_columns(self, taken: set[int | None]) -> list[int]:
         """The columns whose texts give a row's unit or quantity, such as `kWh` or `Export`."""
@@ -236,8 +262,11 @@ class _Layout:
     def _meter(self, name: Cell, row: int, meter_column: int | None, column: int) -> str | None:
         if meter := self.names.meter_in(name):
             return meter
-        if headers.names_no_meter(name) and (name != "" or meter_column is None):
-            return (self.names.meter_in(self.title) if meter_column is None else None) or WHOLE_LINE
+        if headers.names_no_meter(name):
+            if meter_column is None:
+                return self.names.meter_in(self.title) or WHOLE_LINE
+            if name != "":
+                return WHOLE_LINE
         place = f"column {column_letters(column)}" if meter_column is None else f"row {row}"
         hint = suggestion(as_text(name), self.names.meters).replace("choose from", "the scenario has").rstrip("?")
         self.findings.add(

@@ -48,15 +48,17 @@ def _without_repeats(values: "pd.Series[float]", place: str, findings: Findings)
     stamps = pd.DatetimeIndex(by_stamp.index[differ])
     for date in stamps.normalize().unique():
         of_day = stamps[stamps.normalize() == date]
-        if (
-            len(of_day) > 1
-            and of_day[-1] - of_day[0] < HOUR_MIN * MINUTE
-            and of_day[-1].hour < LAST_HOUR_OF_CLOCK_CHANGE
-        ):
+        if _is_repeated_hour(of_day):
             findings.warn("clock-went-back", f"{date:%Y-%m-%d}")
         else:
             findings.warn("readings-disagree", place, first=f"{of_day[0]:%Y-%m-%d %H:%M}")
     return by_stamp["min"].mask(differ)
+
+
+def _is_repeated_hour(stamps: pd.DatetimeIndex) -> bool:
+    """Whether a day's doubled stamps all lie in one hour of the night, as they do when the clock goes back."""
+    first, last = stamps[0], stamps[-1]
+    return len(stamps) > 1 and last - first < HOUR_MIN * MINUTE and last.hour < LAST_HOUR_OF_CLOCK_CHANGE
 
 
 def _steps_min(stamps: pd.DatetimeIndex, stamps_are_ends: bool, place: str) -> "pd.Series[int]":

@@ -31,7 +31,7 @@ DATE_SPELLINGS = tuple(
     )
 )
 OFFSET = re.compile(r"\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?|(?P<utc>Z|UTC|GMT)|[A-Z]{1,3}T)$")
-TIME_RANGE = re.compile(r"(\d\d?:\d\d)\s*(?:-|–|to)\s*\d\d?:\d\d")
+TIME_RANGE = re.compile(r"(?P<start>\d\d?:\d\d)\s*(?:-|–|to)\s*\d\d?:\d\d")
 FIRST_REAL_YEAR = 1950  # a workbook keeps 24:00 as a date in 1900 or 1904
 SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
 SERIAL_ZERO = datetime.datetime(1899, 12, 30)
@@ -70,18 +70,20 @@ def clock_in(cell: Cell) -> Clock | None:
             return None
     if not isinstance(cell, str):
         return Clock(as_time_s(cell))
-    if parts is None and (found := TIME_RANGE.fullmatch(cell)):
-        return Clock(as_time_s(found[1]), is_range=True)
-    if (found := TIME_RANGE.fullmatch(cell)) and " " in cell:  # without spaces, 00:00-05:00 has an offset from UTC
-        return Clock(as_time_s(found[1]), is_range=True)
-    offset = OFFSET.search(cell)
-    if offset is None:
-        return Clock(as_time_s(cell))
-    utc_offset_s = 0.0 if offset["utc"] else None
-    if offset["sign"]:
-        minutes = 60 * int(offset["hours"]) + int(offset["minutes"] or 0)
-        utc_offset_s = minutes * MINUTE_S * (-1 if offset["sign"] == "-" else 1)
-    return Clock(as_time_s(cell[: offset.start()]), utc_offset_s)
+    could_be_offset = parts is not None and " " not in cell  # after a date, 00:00-05:00 has an offset from UTC
+    if not could_be_offset and (found := TIME_RANGE.fullmatch(cell)):
+        return Clock(as_time_s(found["start"]), is_range=True)
+    if offset := OFFSET.search(cell):
+        return Clock(as_time_s(cell[: offset.start()]), _utc_offset_s(offset))
+    return Clock(as_time_s(cell))
+
+
+def _utc_offset_s(offset: re.Match[str]) -> float | None:
+    """None for the name of a zone such as CET, which is taken to be the local one."""
+    if not offset["sign"]:
+        return 0.0 if offset["utc"] else None
+    minutes = 60 * int(offset["hours"]) + int(offset["minutes"] or 0)
+    return minutes * MINUTE_S * (-1 if offset["sign"] == "-" else 1)
 
 
 def date_in(cell: Cell, order: str) -> datetime.date:
