@@ -1,5 +1,7 @@
 """The rows of a planner's grid that give each trip's stock and load. They may be above the times, or below them."""
 
+from typing import NamedTuple
+
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.cells import DASHES, Cell, NumberWithUnit, as_text
@@ -10,6 +12,11 @@ from linesim.inputs.timetable.grid_layout import GridPlaces
 from linesim.inputs.timetable.grid_rows import Block, GridRow
 from linesim.inputs.timetable.grid_words import TRAIN_CHOICES, Meaning
 from linesim.inputs.timetable.trip_trains import TrainChoice
+
+
+class _PlacedCell(NamedTuple):
+    cell: Cell
+    place: str
 
 
 class ChoiceRows:
@@ -26,18 +33,18 @@ class ChoiceRows:
 
     def of(self, columns: list[TimeColumn]) -> TrainChoice:
         """What the rows say about the trip that has these columns."""
-        stock, stock_place = self._cell(Meaning.STOCK, columns)
-        load, load_place = self._cell(Meaning.LOAD_FACTORS, columns)
-        name = " ".join(as_text(stock).split()) or None
-        return TrainChoice(name, self._load_factor(load, load_place), stock_place, load_place)
+        stock = self._cell(Meaning.STOCK, columns)
+        load = self._cell(Meaning.LOAD_FACTORS, columns)
+        name = " ".join(as_text(stock.cell).split()) or None
+        return TrainChoice(name, self._load_factor(load.cell, load.place), stock.place, load.place)
 
-    def _cell(self, meaning: Meaning, columns: list[TimeColumn]) -> tuple[Cell, str]:
-        """The trip's cell in a row, and its place."""
+    def _cell(self, meaning: Meaning, columns: list[TimeColumn]) -> _PlacedCell:
+        """The trip's cell in a row. It is blank, and has no place, if the row says nothing about the trip."""
         if row := self._rows.get(meaning):
             for column in columns:
                 if (cell := row.cells.get(column.index, "")) not in ("", *DASHES):
-                    return cell, self._places.of_cell(row.number, column.index, column.trip)
-        return "", ""
+                    return _PlacedCell(cell, self._places.of_cell(row.number, column.index, column.trip))
+        return _PlacedCell("", "")
 
     def _load_factor(self, cell: Cell, place: str) -> float | None:
         if cell == "":

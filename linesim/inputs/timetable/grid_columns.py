@@ -49,40 +49,51 @@ class Headings:
 
 
 def headings_of(block: Block) -> Headings:
-    timed = {column for row in block.stations for column, cell in row.cells.items() if could_be_time(cell)}
-    marks = next((row for row in block.headings if _is_row_of_marks(row, timed)), None)
-    candidates = [row for row in block.headings if row is not marks and could_name_trips(row, block.stations[:1])]
-    if not candidates:
-        candidates = [row for row in block.others if row.meaning in (Meaning.TRIPS, Meaning.TRAIN_NUMBERS)]
-
-    def likelihood(row: GridRow) -> tuple[int, int, int]:
-        """The row with the most different names wins. Then the one with the best label, and then the lowest."""
-        return len(set(_cells_over_times(row, timed))), -NAME_ROWS.index(row.meaning), row.number
-
-    names = max(candidates, key=likelihood, default=None)
+    timed_columns = {column for row in block.stations for column, cell in row.cells.items() if could_be_time(cell)}
+    marks = next((row for row in block.headings if _is_row_of_marks(row, timed_columns)), None)
+    candidates = _rows_that_could_name_trips(block, marks)
+    names = _likeliest_row_of_names(candidates, timed_columns)
     below_names = [row for row in candidates if names is not None and row.number > names.number]
     vehicles = next((row for row in below_names if row.meaning is Meaning.VEHICLES), None)
     guides = set()
-    unused = []
     for row in block.headings:
         if row is names or row is marks or row.meaning in (Meaning.STATIONS, None):
             guides |= {column for column, cell in row.cells.items() if meaning_of(cell) is Meaning.GUIDE}
-        is_title = not row.label and len(row.cells) == 1 and timed.isdisjoint(row.cells)
-        has_content = any(meaning_of(cell) is None for cell in row.cells.values())
-        if has_content and not is_title and row not in (names, vehicles, marks):
-            unused.append(row)
+    unused = [row for row in block.headings if _has_content(row, timed_columns) and row not in (names, vehicles, marks)]
     return Headings(names, vehicles, marks, guides, unused)
 
 
-def _is_row_of_marks(row: GridRow, timed: set[int]) -> bool:
+def _rows_that_could_name_trips(block: Block, marks: GridRow | None) -> list[GridRow]:
+    """Those above the stations. If there are none, a row further down counts if its label says that it names trips."""
+    above = [row for row in block.headings if row is not marks and could_name_trips(row, block.stations[:1])]
+    return above or [row for row in block.others if row.meaning in (Meaning.TRIPS, Meaning.TRAIN_NUMBERS)]
+
+
+def _likeliest_row_of_names(candidates: list[GridRow], timed_columns: set[int]) -> GridRow | None:
+    """The row with the most different names wins. Then the one with the best label, and then the lowest."""
+
+    def likelihood(row: GridRow) -> tuple[int, int, int]:
+        return len(set(_cells_over_times(row, timed_columns))), -NAME_ROWS.index(row.meaning), row.number
+
+    return max(candidates, key=likelihood, default=None)
+
+
+def _has_content(row: GridRow, timed_columns: set[int]) -> bool:
+    """Whether a row is more than a title, or than known headings such as "km"."""
+    is_title = not row.label and len(row.cells) == 1 and timed_columns.isdisjoint(row.cells)
+    return not is_title and any(meaning_of(cell) is None for cell in row.cells.values())
+
+
+def _is_row_of_marks(row: GridRow, timed_columns: set[int]) -> bool:
     """Single letters are not enough, since trips may be named A and D."""
-    cells = _cells_over_times(row, timed)
+    cells = _cells_over_times(row, timed_columns)
     are_marks = bool(cells) and all(meaning_of(cell) in TIME_MARKS for cell in cells)
     return are_marks and (len(set(cells)) < len(cells) or any(len(as_text(cell)) > 2 for cell in cells))
 
 
-def _cells_over_times(row: GridRow, timed: set[int]) -> list[Cell]:
-    return [cell for column, cell in row.cells.items() if column in timed and meaning_of(cell) is not Meaning.GUIDE]
+def _cells_over_times(row: GridRow, timed_columns: set[int]) -> list[Cell]:
+    cells = [cell for column, cell in row.cells.items() if column in timed_columns]
+    return [cell for cell in cells if meaning_of(cell) is not Meaning.GUIDE]
 
 
 def _text_at(row: GridRow | None, column: int) -> str:
@@ -163,7 +174,8 @@ def _time_column(index: int, headings: Headings) -> TimeColumn:
     """Of a pair of columns for arrivals and departures, only one needs the trip's name above it."""
     name, mark = _text_at(headings.names, index), meaning_of(_text_at(headings.marks, index))
     vehicle = _text_at(headings.vehicles, index)
-    if mark is None and len(name.rpartition(" ")[2]) > 1:
+    _, _, last_word = name.rpartition(" ")
+    if mark is None and len(last_word) > 1:  # the A of "Trip A" is part of the name
         name, mark = without_time_mark(name)
     elif mark in (Meaning.ARRIVALS, Meaning.DEPARTURES):
         partner = index + 1 if mark is Meaning.ARRIVALS else index - 1

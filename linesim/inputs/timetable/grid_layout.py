@@ -34,7 +34,7 @@ class GridPlaces(NamedTuple):
 
 def with_stations_down(sheet: Grid, names: StationNames) -> tuple[Grid, GridPlaces]:
     is_turned = has_stations_across(sheet, names)
-    return _turned(sheet) if is_turned else sheet, GridPlaces(sheet.place, is_turned)
+    return (_turned(sheet) if is_turned else sheet), GridPlaces(sheet.place, is_turned)
 
 
 def has_stations_across(sheet: Grid, names: StationNames) -> bool:
@@ -42,21 +42,46 @@ def has_stations_across(sheet: Grid, names: StationNames) -> bool:
 
     Both are counted, since a grid may also list each trip's origin, or name its trips like stations.
     """
+    rows = _stations_and_times(sheet, names)
+    most_in_a_row = _most_stations_above_times(rows)
+    return most_in_a_row >= 2 and most_in_a_row > _most_stations_beside_times(rows)
+
+
+class _RowContent(NamedTuple):
+    stations: dict[int, str]  # by column
+    timed_columns: set[int]
+
+
+def _stations_and_times(sheet: Grid, names: StationNames) -> list[_RowContent]:
     rows = [cells for _, cells in sheet.rows[:ROWS_SEARCHED]]
     texts = {cell for cell in set().union(*rows) if isinstance(cell, str)}
-    stations: dict[Cell, str] = {text: name for text in texts if (name := _station_named(text, names))}
-    in_column: dict[int, set[str]] = defaultdict(set)
-    most_in_row = 0
-    timed_columns: set[int] = set()  # of the rows below the one that is being counted
-    for cells in reversed(rows):
-        named = {column: stations[cell] for column, cell in enumerate(cells) if cell in stations}
-        most_in_row = max(most_in_row, len({name for column, name in named.items() if column in timed_columns}))
-        times = {column for column, cell in enumerate(cells) if column not in named and could_be_time(cell)}
-        if times:
-            for column, name in named.items():
-                in_column[column].add(name)
-        timed_columns |= times
-    return most_in_row >= 2 and most_in_row > max(map(len, in_column.values()), default=0)
+    station_of: dict[Cell, str] = {text: name for text in texts if (name := _station_named(text, names))}
+    contents = []
+    for cells in rows:
+        stations = {column: station_of[cell] for column, cell in enumerate(cells) if cell in station_of}
+        timed_columns = {column for column, cell in enumerate(cells) if column not in stations and could_be_time(cell)}
+        contents.append(_RowContent(stations, timed_columns))
+    return contents
+
+
+def _most_stations_above_times(rows: list[_RowContent]) -> int:
+    """In any one row."""
+    most = 0
+    timed_below: set[int] = set()
+    for row in reversed(rows):
+        most = max(most, len({name for column, name in row.stations.items() if column in timed_below}))
+        timed_below |= row.timed_columns
+    return most
+
+
+def _most_stations_beside_times(rows: list[_RowContent]) -> int:
+    """In any one column."""
+    by_column: dict[int, set[str]] = defaultdict(set)
+    for row in rows:
+        if row.timed_columns:
+            for column, name in row.stations.items():
+                by_column[column].add(name)
+    return max(map(len, by_column.values()), default=0)
 
 
 def _station_named(text: str, names: StationNames) -> str | None:
@@ -69,7 +94,8 @@ def _station_named(text: str, names: StationNames) -> str | None:
 def _turned(sheet: Grid) -> Grid:
     """The sheet with rows for columns. Titles are left out, since they would become part of the first column."""
     body = {number: cells for number, cells in sheet.rows if not _is_title(cells)}
-    columns: list[list[Cell]] = [[""] * max(body) for _ in range(max(map(len, body.values())))]
+    height, width = max(body), max(map(len, body.values()))
+    columns: list[list[Cell]] = [[""] * height for _ in range(width)]
     for number, cells in body.items():
         for column, cell in enumerate(cells):
             columns[column][number - 1] = cell

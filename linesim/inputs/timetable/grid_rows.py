@@ -6,7 +6,7 @@ between two stations and do not end the block.
 """
 
 from dataclasses import dataclass, field, replace
-from itertools import groupby, takewhile
+from itertools import groupby, pairwise, takewhile
 
 from linesim.inputs.formats.cells import Cell, Grid, as_text, cell_at, is_ditto
 from linesim.inputs.formats.times import is_clear_time
@@ -44,30 +44,49 @@ class Block:
 
 
 def station_columns(sheet: Grid, names: StationNames) -> list[int]:
-    """The columns that list stations. One that only repeats another, or has no times after it, is left out."""
+    """The columns that list stations, one for each of the blocks that stand side by side.
+
+    A further column starts a block only if it has times on both sides. So one that only repeats the stations, as at
+    the right edge of a wide sheet, is left out.
+    """
     rows = [cells for _, cells in sheet.rows[:ROWS_SEARCHED] if any(map(could_be_time, cells))]
     width = max(map(len, rows), default=0)
-    texts = {as_text(cell) for cell in set().union(*rows)}
-    labels = {text for text in texts if text in names or without_time_mark(text)[0] in names}
-    listed = {column: _stations_listed([cell_at(cells, column) for cells in rows], labels) for column in range(width)}
-    candidates = [column for column, stations in listed.items() if stations]
-    # Platforms, kilometres, or the marks "a" and "d", may happen to equal some stations' ids.
-    in_words = [column for column in candidates if not all(map(_is_number_or_mark, listed[column]))]
-    headed = [c for c in candidates if any(meaning_of(cell_at(cells, c)) is Meaning.STATIONS for cells in rows)]
+    stations_by_column = _stations_by_column(rows, width, names)
     chosen: list[int] = []
-    for column in in_words or headed or candidates[:1]:
-        timed_rows = [cells for cells in rows if as_text(cell_at(cells, column)) in listed[column]]
-        if not chosen or (_has_times(timed_rows, chosen[-1] + 1, column) and _has_times(timed_rows, column + 1, width)):
+    for column in _likeliest_columns(stations_by_column, rows):
+        its_rows = [cells for cells in rows if as_text(cell_at(cells, column)) in stations_by_column[column]]
+        is_first = not chosen
+        if is_first or (_has_times(its_rows, chosen[-1] + 1, column) and _has_times(its_rows, column + 1, width)):
             chosen.append(column)
     return chosen
 
 
-def _stations_listed(cells: list[Cell], labels: set[str]) -> list[str]:
-    """The cells that name a station, if the column has at least two and they outnumber its times."""
-    stations = [text for text in map(as_text, cells) if text in labels]
-    if len(stations) < 2 or sum(map(is_clear_time, cells)) >= len(stations):
-        return []
-    return stations
+def _stations_by_column(rows: list[list[Cell]], width: int, names: StationNames) -> dict[int, list[str]]:
+    """The cells that name a station, in each column that has at least two of them, and more of them than times."""
+    texts = {as_text(cell) for cell in set().union(*rows)}
+    station_labels = {text for text in texts if text in names or without_time_mark(text)[0] in names}
+    by_column = {}
+    for column in range(width):
+        column_cells = [cell_at(cells, column) for cells in rows]
+        stations = [text for text in map(as_text, column_cells) if text in station_labels]
+        if len(stations) >= 2 and len(stations) > sum(map(is_clear_time, column_cells)):
+            by_column[column] = stations
+    return by_column
+
+
+def _likeliest_columns(stations_by_column: dict[int, list[str]], rows: list[list[Cell]]) -> list[int]:
+    """The columns that name stations in words; else those that are headed "Station"; else only the first.
+
+    A column of platforms, of kilometres, or of the marks "a" and "d", may happen to equal some stations' ids.
+    """
+    columns = list(stations_by_column)
+    in_words = [column for column in columns if not all(map(_is_number_or_mark, stations_by_column[column]))]
+    headed = [column for column in columns if _is_headed_as_stations(column, rows)]
+    return in_words or headed or columns[:1]
+
+
+def _is_headed_as_stations(column: int, rows: list[list[Cell]]) -> bool:
+    return any(meaning_of(cell_at(cells, column)) is Meaning.STATIONS for cells in rows)
 
 
 def _is_number_or_mark(text: str) -> bool:
@@ -83,8 +102,8 @@ def blocks_of(sheet: Grid, names: StationNames) -> list[Block]:
     columns = station_columns(sheet, names)
     width = max(len(cells) for _, cells in sheet.rows)
     blocks = []
-    for index, column in enumerate(columns):
-        owned = range(column if index else 0, columns[index + 1] if index + 1 < len(columns) else width)
+    for column, next_column in pairwise([*columns, width]):
+        owned = range(0 if column == columns[0] else column, next_column)
         blocks += _stacked_blocks(_grid_rows(sheet, column, owned, names))
     return blocks
 
@@ -115,7 +134,8 @@ def _filled_across(all_cells: list[Cell], station_column: int, owned: range) -> 
     before: Cell = ""
     for column, cell in enumerate(all_cells):
         if column in owned and column != station_column and cell != "" and meaning_of(cell) not in TRAIN_CHOICES:
-            before = cells[column] = before if is_ditto(cell) else cell
+            cells[column] = before if is_ditto(cell) else cell
+            before = cells[column]
     return cells
 
 
@@ -145,13 +165,18 @@ def holds_times(row: GridRow, stations: list[GridRow]) -> bool:
         time_s = time_or_none_s(cell)
         if time_s is None:
             continue
-        if is_clear_time(cell) and not any(letter.isupper() for letter in as_text(cell)[:-2]):  # 2H15 names a trip
+        if is_clear_time(cell) and not _is_like_trip_name(cell):
             return True
         for station in stations:
             station_s = time_or_none_s(station.cells.get(column, ""))
             if station_s is not None and abs(time_s - station_s) <= HOUR_S / 2:
                 return True
     return False
+
+
+def _is_like_trip_name(cell: Cell) -> bool:
+    """2H15 names a trip, and 2h15 is a time. Capitals in the last two places may be AM or PM."""
+    return any(letter.isupper() for letter in as_text(cell)[:-2])
 
 
 def could_name_trips(row: GridRow, stations: list[GridRow]) -> bool:
@@ -161,20 +186,25 @@ def could_name_trips(row: GridRow, stations: list[GridRow]) -> bool:
 
 
 def _stacked_blocks(rows: list[GridRow]) -> list[Block]:
+    """Cut the rows into blocks, from the top down.
+
+    Lists of stations alternate with other rows. Those rows either head a new block, or lie within the current one.
+    """
     blocks: list[Block] = []
-    between: list[GridRow] = []
+    between: list[GridRow] = []  # the rows since the last station
     for are_stations, group in groupby(rows, key=lambda row: row.is_station):
-        run = list(group)
         if not are_stations:
-            between = run
+            between = list(group)
             continue
-        if not blocks or _starts_block(blocks[-1], between, run):
-            footer = _footer(blocks[-1], between) if blocks else []
-            if footer:
-                blocks[-1].others += footer
-            blocks.append(Block(between[len(footer) :], run))
+        stations = list(group)
+        if not blocks:
+            blocks.append(Block(between, stations))
+        elif _starts_block(blocks[-1], between, stations):
+            footer = _footer(blocks[-1], between)
+            blocks[-1].others += footer
+            blocks.append(Block(between[len(footer) :], stations))
         else:
-            blocks[-1].stations += run
+            blocks[-1].stations += stations
             blocks[-1].others += [row for row in between if not _repeats_heading(blocks[-1], row)]
         between = []
     if blocks:

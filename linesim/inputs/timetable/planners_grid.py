@@ -15,7 +15,7 @@ from linesim.inputs.formats.cells import Grid, as_text, unreadable
 from linesim.inputs.formats.times import TimeStyle, as_time_s, note_time, time_style
 from linesim.inputs.network.station_names import StationNames
 from linesim.inputs.timetable.grid_choices import ChoiceRows
-from linesim.inputs.timetable.grid_columns import TimeColumn, headings_of, mark_columns, time_columns
+from linesim.inputs.timetable.grid_columns import Headings, TimeColumn, headings_of, mark_columns, time_columns
 from linesim.inputs.timetable.grid_layout import GridPlaces, has_stations_across, with_stations_down
 from linesim.inputs.timetable.grid_rows import Block, GridRow, blocks_of, holds_times, station_columns
 from linesim.inputs.timetable.grid_words import NO_STOP, Meaning, meaning_of
@@ -54,26 +54,37 @@ def times_per_stop(sheet: Grid, names: StationNames) -> int:
 
 
 def drawn_drafts(sheet: Grid, network: Network, names: StationNames, findings: Findings) -> list[Draft]:
+    """The trips of a sheet that is a grid, block by block."""
     sheet, places = with_stations_down(sheet, names)
     drafts = []
     for block in blocks_of(sheet, names):
-        headings = headings_of(block)
-        columns = time_columns(block, headings, places, names, findings)
-        reader = _BlockReader(places, block, mark_columns(block), _style_of(block, columns), names, findings)
-        choices = ChoiceRows(block, places, findings)
-        other_rows = [row for row in headings.unused if row.cells] + [
-            row for row in block.others if row is not headings.names
-        ]
-        rows_are_sound = reader.account_for([row for row in other_rows if not choices.reads(row)], network)
-        for trip_columns in _by_trip(columns):
-            faults_before = len(findings)
-            times = reader.times_of(trip_columns)
-            calls = _calls(times, network, findings)
-            is_sound = rows_are_sound and len(findings) == faults_before and reader.stations_are_sound
-            if calls or not is_sound:
-                first = trip_columns[0]
-                drafts.append(Draft(first.trip, calls, first.vehicle, is_sound, choices.of(trip_columns)))
+        drafts += _drafts_of_block(block, places, network, names, findings)
     return drafts
+
+
+def _drafts_of_block(
+    block: Block, places: GridPlaces, network: Network, names: StationNames, findings: Findings
+) -> list[Draft]:
+    headings = headings_of(block)
+    columns = time_columns(block, headings, places, names, findings)
+    reader = _BlockReader(places, block, mark_columns(block), _style_of(block, columns), names, findings)
+    choices = ChoiceRows(block, places, findings)
+    rows_are_sound = reader.account_for(_rows_not_read(block, headings, choices), network)
+    drafts = []
+    for trip_columns in _by_trip(columns):
+        faults_before = len(findings)
+        calls = _calls(reader.times_of(trip_columns), network, findings)
+        is_sound = rows_are_sound and len(findings) == faults_before and reader.stations_are_sound
+        if calls or not is_sound:
+            first = trip_columns[0]
+            drafts.append(Draft(first.trip, calls, first.vehicle, is_sound, choices.of(trip_columns)))
+    return drafts
+
+
+def _rows_not_read(block: Block, headings: Headings, choices: ChoiceRows) -> list[GridRow]:
+    above = [row for row in headings.unused if row.cells]
+    below = [row for row in block.others if row is not headings.names]
+    return [row for row in above + below if not choices.reads(row)]
 
 
 def _style_of(block: Block, columns: list[TimeColumn]) -> TimeStyle | None:
@@ -122,10 +133,8 @@ class _BlockReader:
 
     def times_of(self, columns: list[TimeColumn]) -> list[StationTime]:
         """One trip's times, from the top down. A passing time is no stop."""
-        trip, column_place = columns[0].trip, self.places.of_trip(columns[0].index)
-        where = "before" if self.places.is_turned else "above"
-        if reason := unreadable(trip) if trip else f"these times need a trip's name {where} them":
-            self.findings.add(f"{column_place}: {reason}")
+        self._check_name(columns[0])
+        trip = columns[0].trip
         times = []
         for row in self.block.stations:
             for column in columns:
@@ -138,13 +147,24 @@ class _BlockReader:
                     note_time(cell, self.style, place, self.findings)
         return times
 
+    def _check_name(self, column: TimeColumn) -> None:
+        place = self.places.of_trip(column.index)
+        if not column.trip:
+            where = "before" if self.places.is_turned else "above"
+            self.findings.add(f"{place}: these times need a trip's name {where} them")
+        elif reason := unreadable(column.trip):
+            self.findings.add(f"{place}: {reason}")
+
     def _mark_of(self, row: GridRow, column: TimeColumn) -> Meaning | None:
         """From the nearest column of marks on the left, else the first on the right, else the station's label."""
+        if not self.mark_columns:
+            return row.meaning
         on_left = [index for index in self.mark_columns if index < column.index]
-        nearest = on_left[-1:] or self.mark_columns[:1]
-        return (meaning_of(row.cells.get(nearest[0], "")) if nearest else None) or row.meaning
+        nearest = on_left[-1] if on_left else self.mark_columns[0]
+        return meaning_of(row.cells.get(nearest, "")) or row.meaning
 
     def _station(self, row: GridRow) -> str | None:
+        """The row's station, or None after noting why its label names no single station."""
         with self.findings.caught(self.places.of_station(row.number)):
             return self.names.id_of(row.label)
         self.stations_are_sound = False

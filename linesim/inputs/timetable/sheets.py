@@ -7,7 +7,7 @@ read gets a warning.
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 from linesim.errors import InputError, suggestion
 from linesim.inputs.findings import Findings
@@ -42,6 +42,14 @@ class Kind(Enum):
     GRID = auto()
 
 
+TABLE_KINDS = (Kind.STOP_TIMES, Kind.HEADWAY_PLAN)
+
+
+class TimetableSheets(NamedTuple):
+    kind: Kind
+    sheets: list[Grid]
+
+
 @dataclass
 class SheetFinder:
     path: Path
@@ -70,34 +78,35 @@ class SheetFinder:
         """Whether `[tables]` has chosen these sheets."""
         return all(self.naming.table_named(sheet.name) == TIMETABLE for sheet in sheets)
 
-    def find(self) -> tuple[Kind, list[Grid]]:
-        """The file's kind, and the sheets to read. A table with all its columns is taken before a grid."""
+    def find(self) -> TimetableSheets:
+        """The file's kind, and the sheets to read. Every other sheet gets a warning."""
         self._refuse_if_too_large()
         sheets = self._candidates()
-        best_share = {
-            kind: max((self._share(sheet, kind) for sheet in sheets), default=0.0)
-            for kind in (Kind.STOP_TIMES, Kind.HEADWAY_PLAN)
-        }
-        kind = max(best_share, key=best_share.__getitem__)
-        chosen = [sheet for sheet in sheets if self._is_table(sheet, kind)]
-        if not chosen:
-            drawn = [grid for grid in map(self._in_our_words, sheets) if self._is_grid(grid)]
-            kind, chosen = (Kind.GRID, drawn) if drawn else (kind, [])
-        if not chosen:
-            if sheets and best_share[kind] < LEAST_SHARE_OF_COLUMNS:
-                raise InputError(
-                    f"{self.path}: this is not a headway plan (from, to, start, end, headway_s), a stop-time table "
-                    "(trip, station, arrival, departure), or a grid of the network's stations and the trips' times"
-                )
-            if not sheets:
-                raise InputError(f"{self.path}: the file is empty, or its sheets are hidden")
-            chosen = [max(sheets, key=lambda sheet: self._share(sheet, kind))]  # its reader names what is missing
+        if not sheets:
+            raise InputError(f"{self.path}: the file is empty, or its sheets are hidden")
+        chosen = self._chosen(sheets)
         for sheet in sheets:
-            if all(sheet.place != other.place for other in chosen):
+            if all(sheet.place != other.place for other in chosen.sheets):
                 self.findings.warn("sheet-not-read", sheet.place)
-        if kind is Kind.GRID:
+        if chosen.kind is Kind.GRID:
             self._check_own_words()
-        return kind, chosen
+        return chosen
+
+    def _chosen(self, sheets: list[Grid]) -> TimetableSheets:
+        """The tables that have all their columns; else the grids; else the sheet that is most like a table."""
+        best_share = {kind: max(self._share(sheet, kind) for sheet in sheets) for kind in TABLE_KINDS}
+        kind = max(best_share, key=best_share.__getitem__)
+        if tables := [sheet for sheet in sheets if self._is_table(sheet, kind)]:
+            return TimetableSheets(kind, tables)
+        if grids := [grid for grid in map(self._in_our_words, sheets) if self._is_grid(grid)]:
+            return TimetableSheets(Kind.GRID, grids)
+        if best_share[kind] < LEAST_SHARE_OF_COLUMNS:
+            raise InputError(
+                f"{self.path}: this is not a headway plan (from, to, start, end, headway_s), a stop-time table "
+                "(trip, station, arrival, departure), or a grid of the network's stations and the trips' times"
+            )
+        closest = max(sheets, key=lambda sheet: self._share(sheet, kind))
+        return TimetableSheets(kind, [closest])  # its reader names the columns that are missing
 
     def _candidates(self) -> list[Grid]:
         """The sheets that are not empty, and that belong to no other table."""
@@ -120,6 +129,7 @@ class SheetFinder:
                 self.findings.add(f"[columns.{TIMETABLE}], \"{theirs}\": a grid has no '{ours}'{hint}")
 
     def _share(self, sheet: Grid, kind: Kind) -> float:
+        """The share of a kind's required columns that the sheet has."""
         return header_match(sheet, self.table(kind)).share
 
     def _is_table(self, sheet: Grid, kind: Kind) -> bool:
@@ -151,7 +161,7 @@ class SheetFinder:
         for outline in outlines(self.path):
             rows = [(number, cells[:COLUMNS_SAMPLED]) for number, cells in outline.head.rows]
             corner = replace(outline.head, rows=rows)
-            is_table = max(self._share(corner, kind) for kind in (Kind.HEADWAY_PLAN, Kind.STOP_TIMES)) == 1
+            is_table = max(self._share(corner, kind) for kind in TABLE_KINDS) == 1
             if not is_table and is_drawn(corner, self.names):
                 stop_times += outline.time_cells() // times_per_stop(corner, self.names)
         check_limit(self.path, "stop times", stop_times)
