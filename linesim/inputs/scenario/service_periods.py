@@ -16,9 +16,10 @@ from linesim.inputs.formats.toml_file import Name, key
 from linesim.inputs.limits import check_limit
 from linesim.inputs.network.station_names import StationNames
 from linesim.inputs.scenario.common import SHARE, Device, Period, Place
-from linesim.inputs.timetable.new_headways import Headway, respaced, with_names
+from linesim.inputs.timetable.new_headways import Headway, respaced
 from linesim.inputs.timetable.service_day import ServiceDay, Span
 from linesim.inputs.timetable.short_turns import short_turn, turned_short
+from linesim.inputs.timetable.trip_names import with_names
 from linesim.inputs.timetable.trip_trains import TripTrains
 from linesim.model.timetable import Trip
 from linesim.units import clock

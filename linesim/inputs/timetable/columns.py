@@ -1,9 +1,7 @@
 """The columns of the timetables. The manual's reference is rendered from these."""
 
 from linesim.inputs.formats.columns import Column, Table
-from linesim.inputs.network.columns import (
-    STATION,
-)
+from linesim.inputs.network.columns import STATION
 
 START = Column("start", "time", "The period's start.", required=True)
 END = Column("end", "time", "The period's end, which is not part of it.", required=True)
@@ -25,7 +23,7 @@ HEADWAY_PLAN = Table(
         Column("to", "text", "Where they end.", required=True),
         START,
         END,
-        Column("headway_s", "number", "Time from one departure to the next.", True, least=1, most=86_400),
+        Column("headway_s", "number", "Time from one departure to the next.", required=True, least=1, most=86_400),
         Column("stops", "text", "The stations called at, between semicolons (or ids between spaces); else all."),
         Column("period", "text", "A name, for `service.period_headway_s`."),
         STOCK,

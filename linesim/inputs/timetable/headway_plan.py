@@ -19,6 +19,7 @@ from linesim.inputs.scenario.common import Place
 from linesim.inputs.scenario.service import ServiceKeys
 from linesim.inputs.timetable.running_times import way_between
 from linesim.inputs.timetable.service_day import Span, end_after, morning_start_s
+from linesim.inputs.timetable.trip_names import free_trip_name
 from linesim.inputs.timetable.trip_trains import TrainChoice, TripTrains
 from linesim.model.network import Network
 from linesim.model.timetable import Trip
@@ -48,27 +49,36 @@ class PlanPeriod:
 def plan_periods(rows: list[Row], source: str, network: Network, findings: Findings) -> list[PlanPeriod]:
     """The sound rows, on the service day."""
     names = StationNames(network.stations.values())
-    periods = []
-    for row in rows:
-        origin, destination = names.in_row(row, "from", findings), names.in_row(row, "to", findings)
-        if not row.sound or origin is None or destination is None:
-            continue
-        stops = span = None
-        with findings.caught(row.place("stops" if row["stops"] else "to")):
-            stops = _stops(row["stops"], origin, destination, network, names)
-        with findings.caught(row.place("end")):
-            span = Span(row["start"], end_after(row["start"], row["end"]))
-        if stops and span:
-            periods.append(PlanPeriod(row, stops, span, row["headway_s"], TrainChoice.in_row(row)))
-
-    morning_s = morning_start_s([period.span for period in periods], source, findings)
-    for index, period in enumerate(periods):
-        if period.span.start_s < morning_s:
-            periods[index] = replace(period, span=period.span.next_day())
+    written = [period for row in rows if (period := _period_of(row, network, names, findings))]
+    periods = _on_one_service_day(written, source, findings)
     for before, after in pairwise(_by_stops_and_time(periods)):
         if before.stops == after.stops and after.span.start_s < before.span.end_s:
             findings.add(f"{after.row.place('start')}: this period overlaps that of row {before.row.number}")
     return periods
+
+
+def _period_of(row: Row, network: Network, names: StationNames, findings: Findings) -> PlanPeriod | None:
+    """The row's period on the table's own clock, or None after noting its faults."""
+    origin, destination = names.in_row(row, "from", findings), names.in_row(row, "to", findings)
+    if not row.sound or origin is None or destination is None:
+        return None
+    stops = span = None
+    with findings.caught(row.place("stops" if row["stops"] else "to")):
+        stops = _stops(row["stops"], origin, destination, network, names)
+    with findings.caught(row.place("end")):
+        span = Span(row["start"], end_after(row["start"], row["end"]))
+    if stops is None or span is None:
+        return None
+    return PlanPeriod(row, stops, span, row["headway_s"], TrainChoice.in_row(row))
+
+
+def _on_one_service_day(periods: list[PlanPeriod], source: str, findings: Findings) -> list[PlanPeriod]:
+    """The periods, with those of the small hours moved to the end of the day if they belong there."""
+    morning_s = morning_start_s([period.span for period in periods], source, findings)
+    return [
+        replace(period, span=period.span.next_day()) if period.span.start_s < morning_s else period
+        for period in periods
+    ]
 
 
 def _by_stops_and_time(periods: list[PlanPeriod]) -> list[PlanPeriod]:
@@ -162,7 +172,7 @@ def check_plan_size(periods: list[PlanPeriod], place: Place) -> None:
 
 
 def planned_trips(periods: list[PlanPeriod], trains: TripTrains, check_times: bool, findings: Findings) -> list[Trip]:
-    """A trip is named for its ends and its departure, on the clock that its row uses: `A-D-063000`."""
+    """The trips of all periods. The time in a trip's name is on the clock that its row uses."""
     trips: dict[str, Trip] = {}
     for period in periods:
         with findings.caught():
@@ -170,9 +180,7 @@ def planned_trips(periods: list[PlanPeriod], trains: TripTrains, check_times: bo
             moved_s = DAY_S if period.span.start_s >= period.row["start"] + DAY_S else 0
             for index in range(period.trip_count):
                 start_s = period.departure_s(index)
-                name = f"{period.stops[0]}-{period.stops[-1]}-{clock(start_s - moved_s).replace(':', '')}"
-                while name in trips:
-                    name += "+"
+                name = free_trip_name(period.stops, start_s - moved_s, taken=trips)
                 trips[name] = replace(pattern.shifted(start_s), id=name)
     return list(trips.values())
 

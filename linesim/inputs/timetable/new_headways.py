@@ -18,7 +18,6 @@ from typing import NamedTuple
 from linesim.inputs.timetable.service_day import LONGEST_PAUSE_IN_SERVICE_S, Span
 from linesim.model.network import Hop, Network
 from linesim.model.timetable import Trip
-from linesim.units import clock
 
 NEARBY_TRIPS = 12  # the mix of routes is that of so many trips; a cycle of 2, 3, 4 or 6 fits a whole number of times
 PAUSE_IN_USUAL_GAPS = 3
@@ -64,7 +63,7 @@ def respaced(
         hop = _busiest_departure(remaining, network)
         group = _departures(remaining, hop, network)
         trips = [departure.trip for departure in group]
-        track = {hop for stops in {trip.stations for trip in trips} for hop in pairwise(network.path_through(stops))}
+        track = _track_of(trips, network)
         if track.isdisjoint(track_in_use):
             neighbours_s = [departure.time_s for departure in _departures(others, hop, network)]
             result.trips.extend(_Group(group, neighbours_s, span, headway).trips())
@@ -77,19 +76,9 @@ def respaced(
     return result
 
 
-def with_names(trips: Sequence[Trip], taken: set[str]) -> list[Trip]:
-    """A trip with no name is named for its ends and its departure, as in a headway plan."""
-    taken = taken | {trip.id for trip in trips}
-    named = []
-    for trip in trips:
-        name = trip.id
-        if not name:
-            name = f"{trip.stations[0]}-{trip.stations[-1]}-{clock(trip.start_s).replace(':', '')}"
-            while name in taken:
-                name += "+"
-            taken.add(name)
-        named.append(replace(trip, id=name))
-    return named
+def _track_of(trips: Sequence[Trip], network: Network) -> set[Hop]:
+    routes = {trip.stations for trip in trips}
+    return {hop for stops in routes for hop in pairwise(network.path_through(stops))}
 
 
 def _hops_from_stops(stops: tuple[str, ...], network: Network) -> list[Hop]:
@@ -139,9 +128,11 @@ class _Group:
     def trips(self) -> Iterator[Trip]:
         for time_s in self._times_s():
             model = self._model_for(time_s)
-            if model is not None and abs(model.time_s - time_s) < SAME_TIME_S:
+            if model is None:
+                continue
+            if abs(model.time_s - time_s) < SAME_TIME_S:
                 yield model.trip
-            elif model is not None and not self._crowds_neighbour(time_s):
+            elif not self._crowds_neighbour(time_s):
                 yield replace(model.trip.shifted(time_s - model.time_s), id="", train=None)
 
     def _times_s(self) -> Iterator[float]:
@@ -168,21 +159,37 @@ class _Group:
         return any(abs(time_s - neighbour_s) < self.headway.seconds / 2 for neighbour_s in nearest_s)
 
     def _model_for(self, time_s: float) -> Departure | None:
-        """The old trip to copy: the nearest one of the service whose turn it is. The copy must start in the period."""
-        first = max(0, min(bisect_left(self._old_s, time_s) - NEARBY_TRIPS // 2, len(self.old) - NEARBY_TRIPS))
-        nearby = self.old[first : first + NEARBY_TRIPS]
-        nearby = [old for old in nearby if self.span.start_s <= old.start_s(time_s) + SAME_TIME_S < self.span.end_s]
-        nearby.sort(key=lambda old: abs(old.time_s - time_s))
-        if not nearby or self._stays(nearby[0], time_s):
-            return nearby[0] if nearby else None
+        """The old trip to copy: the nearest one of the service whose turn it is."""
+        nearby = self._nearby(time_s)
+        if not nearby:
+            return None
+        if self._stays(nearby[0], time_s):
+            return nearby[0]
         running = [old for old in nearby if self._runs_at(_service_of(old), time_s)] or nearby[:1]
+        service = self._take_turn(running, time_s)
+        return next(old for old in running if _service_of(old) == service)
+
+    def _nearby(self, time_s: float) -> list[Departure]:
+        """The old trips around a time, the nearest first, without those whose copy would start outside the period."""
+        centred = bisect_left(self._old_s, time_s) - NEARBY_TRIPS // 2
+        first = max(0, min(centred, len(self.old) - NEARBY_TRIPS))
+        around = self.old[first : first + NEARBY_TRIPS]
+        usable = [old for old in around if self.span.start_s <= old.start_s(time_s) + SAME_TIME_S < self.span.end_s]
+        return sorted(usable, key=lambda old: abs(old.time_s - time_s))
+
+    def _take_turn(self, running: list[Departure], time_s: float) -> Service:
+        """Give one departure to a service, by smooth weighted round robin.
+
+        At each departure, every service is owed its share of the running trips. The one that is owed most takes the
+        turn. Among equals, it is the one that has waited longest.
+        """
         counts = Counter(map(_service_of, running))
         for service, count in counts.items():
             self._turns_owed[service] += count / len(running)
         chosen = max(counts, key=lambda service: (round(self._turns_owed[service], 9), -self._last_turn_s[service]))
         self._turns_owed[chosen] -= 1
         self._last_turn_s[chosen] = time_s
-        return next(old for old in running if _service_of(old) == chosen)
+        return chosen
 
     def _stays(self, old: Departure, time_s: float) -> bool:
         """Whether an old trip leaves at this time, and no trip is added or taken away around it."""
@@ -194,7 +201,10 @@ class _Group:
         return all(self.headway.seconds - SAME_TIME_S <= gap_s <= longest_s for gap_s in gaps_s)
 
     def _runs_at(self, service: Service, time_s: float) -> bool:
-        """A service that runs for only part of the period is not spread over the rest of it."""
+        """A service that runs for only part of the period is not spread over the rest of it.
+
+        Its hours are widened by the time in which each service would have one turn, at the old mean headway.
+        """
         hours = self._hours[service]
         margin_s = len(self._hours) * (self._old_s[-1] - self._old_s[0]) / len(self.old)
         return hours.start_s - margin_s <= time_s <= hours.end_s + margin_s

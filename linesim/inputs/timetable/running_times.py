@@ -40,7 +40,14 @@ def way_between(network: Network, origin: str, destination: str) -> Path:
         raise InputError(f"no way leads from '{origin}' to '{destination}', because of one-way track") from None
 
 
+def _with_supplement_s(least_s: float, supplement_pct: float) -> float:
+    """Rounded up to a whole second. A time that is over one only by a rounding error stays at that second."""
+    return float(math.ceil(least_s * (1 + supplement_pct / 100) - 1e-6))
+
+
 class RunningTimes:
+    """The minimum and the planned running times of one train, at one load. Each minimum is computed once."""
+
     def __init__(
         self, network: Network, train: Train, runs: Runs | None = None, lighter: "RunningTimes | None" = None
     ) -> None:
@@ -71,7 +78,7 @@ class RunningTimes:
         return self._least_s[path, came_along]
 
     def with_supplement_s(self, path: Path, came_along: Path, supplement_pct: float) -> float:
-        return float(math.ceil(self.least_s(path, came_along) * (1 + supplement_pct / 100) - 1e-6))
+        return _with_supplement_s(self.least_s(path, came_along), supplement_pct)
 
     def planned_s(self, path: Path, came_along: Path) -> float:
         """The network's running time. A run that passes stations keeps the supplement of its sections."""
@@ -81,7 +88,7 @@ class RunningTimes:
         planned_s = least_s = 0.0
         for hop in pairwise(path):
             section_least_s = self._accepted_s(hop, ())  # of the section by itself
-            by_default_s = math.ceil(section_least_s * (1 + DEFAULT_SUPPLEMENT_PCT / 100) - 1e-6)
+            by_default_s = _with_supplement_s(section_least_s, DEFAULT_SUPPLEMENT_PCT)
             planned_s += self.network.section_of[hop].run_time_s or by_default_s
             least_s += section_least_s
         return self.with_supplement_s(path, came_along, 100 * max(planned_s / least_s - 1, 0))

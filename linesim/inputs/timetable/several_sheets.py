@@ -7,6 +7,7 @@ title says. Those have trips of the same name, or trips from the same station in
 from collections import defaultdict
 from itertools import combinations, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.times import past_midnight
@@ -14,7 +15,13 @@ from linesim.inputs.timetable.service_day import Span
 from linesim.inputs.timetable.stop_times import Draft
 
 DraftsBySheet = dict[str, list[Draft]]  # under each sheet's place
-Ends = tuple[str, str]  # a trip's first station and its last
+
+
+class Ends(NamedTuple):
+    """A trip's first station and its last."""
+
+    origin: str
+    destination: str
 
 
 def join_split_trips(by_sheet: DraftsBySheet) -> None:
@@ -53,7 +60,7 @@ def warn_of_overlaps(by_sheet: DraftsBySheet, findings: Findings) -> None:
     for first, second in combinations(hours, 2):
         for ends, span in hours[second].items():
             if ends in hours[first] and span.overlap_s(hours[first][ends]) >= 0:
-                findings.warn("sheets-overlap", second, station=ends[0], other=first)
+                findings.warn("sheets-overlap", second, station=ends.origin, other=first)
                 break
 
 
@@ -62,5 +69,6 @@ def _hours_by_ends(drafts: list[Draft]) -> dict[Ends, Span]:
     starts_s = defaultdict(list)
     for draft in drafts:
         if draft.calls and draft.calls[0].departure_s is not None:
-            starts_s[draft.calls[0].station, draft.calls[-1].station].append(draft.calls[0].departure_s)
+            ends = Ends(draft.calls[0].station, draft.calls[-1].station)
+            starts_s[ends].append(draft.calls[0].departure_s)
     return {ends: Span(times_s[0], past_midnight(times_s[-1], times_s[0])) for ends, times_s in starts_s.items()}

@@ -13,6 +13,7 @@ from linesim.inputs.formats.cells import Grid, as_text
 from linesim.model.network import Network
 from linesim.model.scenario import DAYS
 
+MOST_TITLE_ROWS = 5
 HOLIDAY = len(DAYS)  # a day that no scenario has
 WEEKDAYS, SATURDAY, SUNDAY = {0, 1, 2, 3, 4}, {5}, {6}
 DAY_WORDS = (
@@ -58,15 +59,20 @@ def sheets_of_day(sheets: list[Grid], day: str, network: Network, findings: Find
 
 def _days_of(sheet: Grid, network: Network) -> set[int]:
     """From the sheet's name, or else from its titles. A station such as Sun Plaza names no day."""
-    title_rows = takewhile(lambda row: sum(cell != "" for cell in row[1]) <= 2, sheet.rows[:5])
-    titles = " ".join(as_text(cell) for _, cells in title_rows for cell in cells)
-    for text in (sheet.name, titles):
+    for text in (sheet.name, _titles(sheet)):
         for station in network.stations.values():
             if days_named(station.name):
                 text = re.sub(re.escape(station.name), " ", text, flags=re.IGNORECASE)
         if days := days_named(text):
             return days
     return set()
+
+
+def _titles(sheet: Grid) -> str:
+    """The text of the rows at the top that have no more than two filled cells."""
+    top_rows = [cells for _, cells in sheet.rows[:MOST_TITLE_ROWS]]
+    title_rows = takewhile(lambda cells: sum(cell != "" for cell in cells) <= 2, top_rows)
+    return " ".join(as_text(cell) for cells in title_rows for cell in cells)
 
 
 def days_named(text: str) -> set[int]:

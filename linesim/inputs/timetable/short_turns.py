@@ -24,6 +24,13 @@ class ShortTurn(NamedTuple):
     beyond: frozenset[str]  # the stations that are not served
 
 
+class _Way(NamedTuple):
+    """A trip's direction, as seen from the side that is not served."""
+
+    starts_beyond: bool
+    ends_beyond: bool
+
+
 def short_turn(network: Network, station: str, short_of: str | None) -> ShortTurn:
     """The side that is not served holds the station `short_of`. Without that, it is the clearly shorter side."""
     name = network.stations[station].name
@@ -37,28 +44,33 @@ def short_turn(network: Network, station: str, short_of: str | None) -> ShortTur
         raise InputError(f"'short_of' must name a station beyond '{name}'")
     if short_of is not None:
         return ShortTurn(station, next(side for side in sides if short_of in side))
+    return ShortTurn(station, _clearly_shorter_side(network, station, sides))
 
+
+def _clearly_shorter_side(network: Network, station: str, sides: list[frozenset[str]]) -> frozenset[str]:
     length_m = {side: network.graph.subgraph(side | {station}).size("length_m") for side in sides}
     shorter, longer, *more = sorted(sides, key=length_m.__getitem__)
     if more or length_m[shorter] > CLEARLY_SHORTER * length_m[longer]:
+        name = network.stations[station].name
         ends = [end.name for end in network.stations.values() if network.is_terminus(end.id)]
         raise InputError(
             f"it is not clear which side of '{name}' is left out; "
             f"name a station on that side with 'short_of', such as {' or '.join(map(repr, ends))}"
         )
-    return ShortTurn(station, shorter)
+    return shorter
 
 
 def turned_short(trips: Sequence[Trip], turn: ShortTurn, every: int, network: Network) -> list[Trip]:
     """Of the trips that go beyond the station, the first and then one in `every` turn short, in each direction."""
-    seen: Counter[tuple[bool, bool]] = Counter()
+    seen: Counter[_Way] = Counter()
     result = []
     for trip in sorted(trips, key=lambda trip: _time_at_s(trip, turn.station)):
         if turn.beyond.isdisjoint(trip.stations):
             result.append(trip)
             continue
-        way = (trip.stations[0] in turn.beyond, trip.stations[-1] in turn.beyond)
-        result += [trip] if seen[way] % every else _parts_kept(trip, turn, network)
+        way = _Way(trip.stations[0] in turn.beyond, trip.stations[-1] in turn.beyond)
+        turns_short = seen[way] % every == 0
+        result += _parts_kept(trip, turn, network) if turns_short else [trip]
         seen[way] += 1
     if not seen:
         raise InputError(f"no trip of this period runs beyond '{network.stations[turn.station].name}'")

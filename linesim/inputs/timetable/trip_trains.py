@@ -106,31 +106,41 @@ class TripTrains:
         loaded = [choice for choice in renamed if choice.load_factor is not None]
         if loaded and self.loads.has_demand:
             findings.warn("loads-from-demand", loaded[0].load_place)
-        elif unknown := [choice for choice in loaded if not self._takes_load(choice)]:
-            findings.warn("load-without-capacity", unknown[0].load_place)
+        elif without_capacity := [choice for choice in loaded if not self._takes_load(choice)]:
+            findings.warn("load-without-capacity", without_capacity[0].load_place)
         return [choice if self._takes_load(choice) else replace(choice, load_factor=None) for choice in renamed]
 
     def _takes_load(self, choice: TrainChoice) -> bool:
         return not self.loads.has_demand and self.train_of(choice.stock).capacity > 0
 
     def _stock_by_name(self, choices: Sequence[TrainChoice], findings: Findings) -> dict[str, str | None]:
-        first_places = {choice.stock: choice.stock_place for choice in reversed(choices) if choice.stock}
+        """The scenario's stock for each name that the timetable uses. A name outside `[stock]` stands for `train`.
+
+        If every trip names its stock, then `train` is one kind among others, and it keeps the timetable's name for it.
+        """
+        first_places = _first_place_of_each_stock(choices)
         stock_of = {name: self._in_stock(name) for name in sorted(first_places)}
-        others = [name for name, stock in stock_of.items() if stock is None]
-        unknown = [name for name in others if not self._means_train(name)]
-        all_name_stock = all(choice.stock for choice in choices)
-        if all_name_stock and len(others) == 1 and unknown and self._must_be_train(unknown[0], set(stock_of.values())):
-            findings.warn("stock-taken-as-train", first_places[unknown[0]], name=unknown[0], train=self.train.name)
-            unknown = []
-        for name in unknown:
-            if self.stock:
-                hint = suggestion(name, self.stock).rstrip("?")
-                findings.add(f"{first_places[name]}: unknown stock '{name}'{hint}, or add it under [stock]")
+        outside_stock = [name for name, stock in stock_of.items() if stock is None]
+        every_trip_names_stock = all(choice.stock for choice in choices)
+        is_only_name_left = every_trip_names_stock and len(outside_stock) == 1
+        for name in outside_stock:
+            if self._means_train(name):
+                continue
+            if is_only_name_left and self._must_be_train(name, set(stock_of.values())):
+                findings.warn("stock-taken-as-train", first_places[name], name=name, train=self.train.name)
             else:
-                findings.warn("stock-not-defined", first_places[name], name=name)
-        if self.stock and others and all_name_stock:
-            self.train_name = others[0]
+                self._report_unknown_stock(name, first_places[name], findings)
+        if self.stock and outside_stock and every_trip_names_stock:
+            self.train_name = outside_stock[0]
         return {name: stock or self.train_name for name, stock in stock_of.items()}
+
+    def _report_unknown_stock(self, name: str, place: str, findings: Findings) -> None:
+        """Without `[stock]` it is only a warning, since an older file may use the column for something else."""
+        if self.stock:
+            hint = suggestion(name, self.stock).rstrip("?")
+            findings.add(f"{place}: unknown stock '{name}'{hint}, or add it under [stock]")
+        else:
+            findings.warn("stock-not-defined", place, name=name)
 
     def _in_stock(self, name: str) -> str | None:
         """By its name; else by that name in any case and spacing; else by its number of cars."""
@@ -150,6 +160,14 @@ class TripTrains:
         contradicts = _cars_named(name) is not None and _cars_of(self.train) is not None
         is_left_over = bool(self.stock) and in_use >= set(self.stock) and self.train not in self.stock.values()
         return is_left_over and not contradicts
+
+
+def _first_place_of_each_stock(choices: Sequence[TrainChoice]) -> dict[str, str]:
+    places: dict[str, str] = {}
+    for choice in choices:
+        if choice.stock:
+            places.setdefault(choice.stock, choice.stock_place)
+    return places
 
 
 def _cars_named(name: str) -> int | None:

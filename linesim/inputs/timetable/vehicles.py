@@ -8,16 +8,20 @@ from pathlib import Path
 
 from linesim.inputs.findings import Findings
 from linesim.inputs.timetable.stop_times import Draft
+from linesim.inputs.timetable.trip_trains import TrainChoice
 from linesim.model.timetable import Trip
 from linesim.units import clock
 
 
 def fill_in_stock(drafts: Sequence[Draft]) -> None:
     """A trip that names a vehicle and no stock gets the stock of that vehicle's other trips."""
-    choices = {draft.train: draft.choice for draft in reversed(drafts) if draft.train and draft.choice.stock}
+    first_choices: dict[str, TrainChoice] = {}
     for draft in drafts:
-        if draft.train in choices and not draft.choice.stock:
-            known = choices[draft.train]
+        if draft.train and draft.choice.stock:
+            first_choices.setdefault(draft.train, draft.choice)
+    for draft in drafts:
+        if draft.train in first_choices and not draft.choice.stock:
+            known = first_choices[draft.train]
             draft.choice = replace(draft.choice, stock=known.stock, stock_place=known.stock_place)
 
 
