@@ -65,8 +65,7 @@ def read_prices(path: Path | None, tariff: Tariff, mean_price_per_kwh: float) ->
     given = {"life_years": tariff.life_years, "discount_rate_pct": tariff.discount_rate_pct}
     if path is not None:
         given |= _read_file(path).model_dump(exclude={"format"}, exclude_none=True)
-    scale = max(mean_price_per_kwh, 0.0) / ASSUMED_PRICE_PER_KWH or 1.0
-    defaults = ASSUMED_TERMS | {name: float(f"{price * scale:.2g}") for name, price in ASSUMED_PRICES.items()}
+    defaults = ASSUMED_TERMS | _assumed_prices(mean_price_per_kwh)
     values, assumed = {}, []
     for name, default in defaults.items():
         value = given.get(name)
@@ -74,6 +73,12 @@ def read_prices(path: Path | None, tariff: Tariff, mean_price_per_kwh: float) ->
         if value is None:
             assumed.append(Assumption("prices", name, shown(default)))
     return Prices(values, tuple(assumed))
+
+
+def _assumed_prices(mean_price_per_kwh: float) -> dict[str, float]:
+    """In the tariff's currency, to two significant figures. Free energy gives no ratio, so they stay as they are."""
+    scale = mean_price_per_kwh / ASSUMED_PRICE_PER_KWH if mean_price_per_kwh > 0 else 1.0
+    return {name: float(f"{price * scale:.2g}") for name, price in ASSUMED_PRICES.items()}
 
 
 def prices_bytes(prices: Prices, currency: str) -> bytes:

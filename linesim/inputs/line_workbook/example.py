@@ -55,8 +55,8 @@ def _item(label: str, value: Cell, units: Sequence[str], note: str) -> Line:
 
 
 KM = "0.000"
-FROM_KM = Heading("From (km)", "The chainage at which it starts. 3.450 and 3+450 are the same.", (), KM)
-TO_KM = Heading("To (km)", "The chainage at which it ends. A row may span stations.", (), KM)
+FROM_KM = Heading("From (km)", "The chainage at which it starts. 3.450 and 3+450 are the same.", number_format=KM)
+TO_KM = Heading("To (km)", "The chainage at which it ends. A row may span stations.", number_format=KM)
 NOTE = Heading("Note", "For you. You may change it.")
 VALUE_LIST = (
     Heading("Item", "What the value is. Keep these words, since linesim knows a row by them."),
@@ -117,7 +117,11 @@ STATIONS = Example(
     (
         Heading("Code", "A short name that no other station has. List the stations in order along the line."),
         Heading("Name", "The name shown in reports."),
-        Heading("Chainage (km)", "Where the head of a train stops. It may start anywhere, and rise or fall.", (), KM),
+        Heading(
+            "Chainage (km)",
+            "Where the head of a train stops. It may start anywhere, and rise or fall.",
+            number_format=KM,
+        ),
         Heading("Dwell (s)", "How long a train stands here, if the timetable gives only headways."),
         Heading("Turnback (s)", "The least time from arriving to leaving the other way."),
         Heading("Platforms", "How many trains can turn back here at one time."),
@@ -155,7 +159,7 @@ SUBSTATIONS = Example(
     "Substations",
     (
         Heading("Name", "A name that no other substation has."),
-        Heading("Chainage (km)", "Where it feeds the line.", (), KM),
+        Heading("Chainage (km)", "Where it feeds the line.", number_format=KM),
         Heading("Rating (kW)", "The continuous rating of all its rectifiers. If blank, a usual value is assumed."),
         Heading("No-load voltage (V)", "The DC voltage with no train. If blank, a usual value is assumed."),
         Heading("Regulation (%)", "The fall in voltage at the rated load. If blank, a usual value is assumed."),
@@ -215,8 +219,8 @@ TIMETABLE = Example(
             STATION_CODES,
         ),
         Heading("To", "Where the trips end. Each direction needs its own rows.", STATION_CODES),
-        Heading("Start", "The first departure of the period, as hh:mm.", (), "[hh]:mm"),
-        Heading("End", "The end of the period, as hh:mm. No train leaves at this time.", (), "[hh]:mm"),
+        Heading("Start", "The first departure of the period, as hh:mm.", number_format="[hh]:mm"),
+        Heading("End", "The end of the period, as hh:mm. No train leaves at this time.", number_format="[hh]:mm"),
         Heading("Headway (s)", "The time from one departure to the next."),
     ),
     tuple(
@@ -245,18 +249,27 @@ TARIFF = Example(
 )
 ALONG_THE_LINE = (GRADIENTS, SPEED_LIMITS, CURVES, SUBSTATIONS)
 SHEETS = (SETTINGS, STATIONS, *ALONG_THE_LINE, TRAIN, EFFORT_CURVES, TIMETABLE, TARIFF)
+# By these columns a sheet is known to be still the example's.
+COLUMNS_COMPARED = {
+    STATIONS.name: slice(2, 3),  # the chainage
+    SUBSTATIONS.name: slice(1, 2),  # the chainage
+    GRADIENTS.name: slice(3),  # from, to and the value
+    SPEED_LIMITS.name: slice(3),
+    CURVES.name: slice(3),
+}
 
 
 def sheets_left_as_they_were(grids: Sequence[Grid]) -> list[Grid]:
     """The sheets that still hold just the example's rows, although the stations are at other chainages."""
     by_name = {sheet_name(grid): grid for grid in grids}
 
-    def is_unchanged(example: Example, columns: slice) -> bool:
-        rows = [cells for _, cells in by_name[example.name].rows[1:]] if example.name in by_name else []
-        found = [list(map(as_text, cells[columns])) for cells in rows]
+    def is_unchanged(example: Example) -> bool:
+        if example.name not in by_name:
+            return False
+        columns = COLUMNS_COMPARED[example.name]
+        found = [list(map(as_text, cells[columns])) for _, cells in by_name[example.name].rows[1:]]
         return found == [list(map(as_text, line.cells[columns])) for line in example.lines]
 
-    if is_unchanged(STATIONS, slice(2, 3)):
+    if is_unchanged(STATIONS):
         return []
-    places = {example.name: slice(1, 2) if example is SUBSTATIONS else slice(3) for example in ALONG_THE_LINE}
-    return [by_name[example.name] for example in ALONG_THE_LINE if is_unchanged(example, places[example.name])]
+    return [by_name[example.name] for example in ALONG_THE_LINE if is_unchanged(example)]

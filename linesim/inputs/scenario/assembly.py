@@ -37,6 +37,7 @@ from linesim.inputs.timetable.service_day import ServiceDay
 from linesim.inputs.timetable.sheets import Kind
 from linesim.inputs.timetable.trip_trains import FULL_LOAD, Loads, TripTrains
 from linesim.model.scenario import DAYS, Operations, Scenario, Signalling
+from linesim.model.supply import Supply
 from linesim.model.timetable import Timetable
 from linesim.model.train import Train
 
@@ -63,10 +64,9 @@ def assembled(file: ScenarioFile, layers: Layers, findings: Findings) -> Scenari
         supply, unused_keys = read_supply(file, line, place, findings)
 
     trains = None
-    if train is not None and network_is_sound and len(stock) == len(file.stock):
-        equipment_kg = supply.onboard.mass_kg if supply and supply.onboard else 0.0
-        loads = Loads(file.service.load_factor, file.passengers is not None, equipment_kg)
-        trains = TripTrains(network, train, stock, loads)
+    stock_is_sound = len(stock) == len(file.stock)
+    if train is not None and stock_is_sound and network_is_sound:
+        trains = TripTrains(network, train, stock, _loads_of(file, supply))
     timetable: Timetable = ()
     reader = TimetableReader(network, naming, file.day, trains, place, findings)
     with findings.caught():
@@ -80,7 +80,7 @@ def assembled(file: ScenarioFile, layers: Layers, findings: Findings) -> Scenari
         with findings.caught():
             passengers = passengers_of(file.passengers, network, naming, day, findings)
     if not nx.is_connected(network.graph):
-        return None
+        return None  # this fault has been noted, and the remaining parts need a way between any two stations
     driving = driving_of(file.driving, network, day, place, findings)
     disturbances = disturbances_of(file.disturbances, network, timetable, day, place, findings)
     _note_assumed(file, layers, findings)
@@ -115,6 +115,11 @@ def assembled(file: ScenarioFile, layers: Layers, findings: Findings) -> Scenari
     scenario = in_named_season(scenario, file.season, file.seasons, place, findings)
     warn_of_idle_keys(file, scenario, day, findings)
     return replace(scenario, warnings=tuple(findings.warnings), reading=findings.reading())
+
+
+def _loads_of(file: ScenarioFile, supply: Supply | None) -> Loads:
+    equipment_kg = supply.onboard.mass_kg if supply and supply.onboard else 0.0
+    return Loads(file.service.load_factor, file.passengers is not None, equipment_kg)
 
 
 def _check_paths(file: ScenarioFile, layers: Layers) -> None:

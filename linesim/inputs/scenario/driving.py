@@ -27,7 +27,7 @@ class DrivingKeys(Schema):
     strategy: Strategy = key("optimal", "How each run is driven.")
     regen_credit: float = key(0.0, "The share of braking work that `optimal` counts as regained.", ge=0, le=1)
     service_braking_mps2: float = key(
-        0.7, "The braking rate of `conventional` driving where a section has no top speed.", True, ge=0.1, le=5
+        0.7, "The braking rate of `conventional` driving where a section has no top speed.", assumed=True, ge=0.1, le=5
     )
     rules: list[Rule] = key([], "Other strategies for a stretch or a period. The last that applies wins.")
 

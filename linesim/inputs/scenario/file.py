@@ -65,10 +65,7 @@ def with_overrides(scenario: Scenario, overrides: Mapping[str, Any], label: str 
     `label` is what a message calls these overrides, such as `--vary`.
     """
     sources = sources_of(scenario)
-    findings = Findings()
-    findings.warnings += sources.warnings
-    findings.values += sources.reading.values
-    findings.tables |= {use.place: use for use in sources.reading.tables}
+    findings = _findings_of_keys(sources)
     layers = Layers(sources.path, sources.default_name, deepcopy(sources.keys), dict(sources.origins))
     given = plain(overrides)
     again = _made(layers, given, label, dict(sources.files), findings)
@@ -81,6 +78,15 @@ def sources_of(scenario: Scenario) -> Sources:
     if scenario.sources is None:
         raise InputError(f"scenario '{scenario.name}' was not made by linesim.load, so it has no keys or files")
     return scenario.sources
+
+
+def _findings_of_keys(sources: Sources) -> Findings:
+    """The findings as they were once the scenario's keys had been read, since the keys are not read again."""
+    findings = Findings()
+    findings.warnings += sources.warnings
+    findings.values += sources.reading.values
+    findings.tables |= {use.place: use for use in sources.reading.tables}
+    return findings
 
 
 def _made(
@@ -105,7 +111,14 @@ def _made(
     assert scenario is not None
     parts = {field.name: getattr(scenario, field.name) for field in fields(scenario) if field.name not in RECORD_FIELDS}
     sources = Sources(
-        layers.path, layers.default_name, layers.document, layers.origins, files, key_warnings, parts, key_reading
+        path=layers.path,
+        default_name=layers.default_name,
+        keys=layers.document,
+        origins=layers.origins,
+        files=files,
+        warnings=key_warnings,
+        parts=parts,
+        reading=key_reading,
     )
     return replace(scenario, sources=sources)
 
@@ -115,10 +128,15 @@ def _replaced_parts(scenario: Scenario, again: Scenario, overridden: set[str], l
     kept = {}
     for name, as_loaded in sources_of(scenario).parts.items():
         part = getattr(scenario, name)
-        if part is as_loaded or repr(part) == repr(as_loaded):
+        if _is_same(part, as_loaded):
             continue
-        if name not in overridden and repr(getattr(again, name)) == repr(as_loaded):
+        if name not in overridden and _is_same(getattr(again, name), as_loaded):
             kept[name] = part
         elif not isinstance(part, str | int):  # a name, a seed or a day has one key, which simply wins
             raise InputError(f"{label}: this would undo the change that was made to the scenario's {name} in Python")
     return kept
+
+
+def _is_same(part: object, other: object) -> bool:
+    """Parts are compared as text, since some of them, such as a network, are equal only to themselves."""
+    return part is other or repr(part) == repr(other)

@@ -7,8 +7,9 @@ when a later file or an override sets the key again.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from linesim.assumptions import Assumption
 from linesim.inputs.findings import Findings
-from linesim.inputs.scenario.layers import Layers, key_steps
+from linesim.inputs.scenario.layers import Key, Layers, key_steps
 
 SOURCE = "fitted to meters"
 
@@ -17,14 +18,16 @@ def note_fitted(marked: Sequence[str], layers: Layers, findings: Findings) -> No
     for dotted in marked:
         steps = key_steps(dotted)
         value = value_under(layers.document, dotted)
-        if value is None or layers.source_of(steps) != layers.source_of(("fitted",)):
+        has_lapsed = layers.source_of(steps) != layers.source_of(("fitted",))
+        if value is None or has_lapsed:
             continue
-        findings.assumed[:] = [
-            entry
-            for entry in findings.assumed
-            if steps not in (key_steps(entry.key), key_steps(f"{entry.source}.{entry.key}"))
-        ]
+        findings.assumed[:] = [entry for entry in findings.assumed if not _is_about(entry, steps)]
         findings.assume(SOURCE, dotted, value)
+
+
+def _is_about(assumption: Assumption, key: Key) -> bool:
+    """A train's assumption has the first part of its key as its source: `train`, and then `mass_t`."""
+    return key in (key_steps(assumption.key), key_steps(f"{assumption.source}.{assumption.key}"))
 
 
 def value_under(keys: Mapping[str, Any], dotted: str) -> Any:

@@ -45,7 +45,7 @@ def scaled(keys: dict[str, Any], cars: int) -> tuple[dict[str, Any], list[str]]:
         table_name, _, name = dotted.rpartition(".")
         table = result.get(table_name, {}) if table_name else result
         if table.get(name):
-            table[name] = _times(name, table[name], factor)
+            table[name] = _multiplied(name, table[name], factor)
             changed.append(dotted)
     return result, changed
 
@@ -55,7 +55,7 @@ def _air_resistance(cars: int) -> float:
     return 1 + (cars - 1) * FOLLOWING_CAR_AIR_SHARE
 
 
-def _times(name: str, value: Any, factor: float) -> Any:
+def _multiplied(name: str, value: Any, factor: float) -> Any:
     if name == "curve":
         return [[speed_kmh, force_kn * factor] for speed_kmh, force_kn in value]
     return round(value * factor) if name == "capacity" else value * factor

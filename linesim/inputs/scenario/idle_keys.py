@@ -15,7 +15,8 @@ from linesim.units import KMH
 def warn_of_idle_keys(file: ScenarioFile, scenario: Scenario, day: ServiceDay, findings: Findings) -> None:
     _check_service(file, scenario, findings)
     _check_driving(file, scenario, findings)
-    _check_rules(file, scenario, day, findings)
+    _check_one_way_rules(file, findings)
+    _check_hidden_rules(file, scenario, day, findings)
     _check_operations(file, scenario, findings)
     _check_disturbances(file, scenario, findings)
 
@@ -47,11 +48,14 @@ def _check_driving(file: ScenarioFile, scenario: Scenario, findings: Findings) -
             findings.warn("key-needs-value", f"driving.{name}", other="driving.strategy", value=strategy)
 
 
-def _check_rules(file: ScenarioFile, scenario: Scenario, day: ServiceDay, findings: Findings) -> None:
-    """The last rule that applies wins, so a rule can hide the day's strategy or an earlier rule completely."""
+def _check_one_way_rules(file: ScenarioFile, findings: Findings) -> None:
     for index, keys in enumerate(file.driving.rules):
         if not keys.both_ways and keys.origin is None:
             findings.warn("key-needs-key", f"driving.rules.{index}.both_ways", other=f"driving.rules.{index}.from")
+
+
+def _check_hidden_rules(file: ScenarioFile, scenario: Scenario, day: ServiceDay, findings: Findings) -> None:
+    """The last rule that applies wins, so a rule can hide the day's strategy or an earlier rule completely."""
     rules = {f"driving.rules.{index}": rule for index, rule in enumerate(scenario.driving.rules)}
     if "strategy" in file.driving.model_fields_set:
         rules = {"driving.strategy": DrivingRule(scenario.driving.strategy)} | rules

@@ -30,21 +30,10 @@ def warn_of_idle_supply_keys(file: "ScenarioFile", findings: Findings) -> None:
     inverters = {f"inverters.{name}": keys for name, keys in file.inverters.items() if keys.enabled}
     stores = {f"wayside.{name}": keys for name, keys in file.wayside.items() if keys.enabled}
     devices: dict[str, Schema] = {**inverters, **stores}
-
     if file.supply.model == "tally":
-        idle = [f"supply.{name}" for name in changed_keys(file.supply, DC_KEYS)]
-        for table, keys in devices.items():
-            idle += [f"{table}.{name}" for name in changed_keys(keys, THRESHOLD_KEYS)]
-        for key in idle:
-            findings.warn("key-needs-value", key, other="supply.model", value="dc")
-
+        _warn_of_circuit_keys(file, devices, findings)
     if not file.supply.regeneration:
-        has_bank = file.onboard and file.onboard.enabled and file.onboard.parallel
-        for table in [*devices, "onboard"] if has_bank else devices:
-            findings.warn("device-without-regeneration", table)
-        for name in changed_keys(file.supply, TAPER_KEYS):
-            findings.warn("key-needs-value", f"supply.{name}", other="supply.regeneration", value="true")
-
+        _warn_of_regeneration_keys(file, devices, findings)
     for table, store in stores.items():
         if store.towards and not store.offset_m:
             findings.warn("key-needs-key", f"{table}.towards", other=f"{table}.offset_m")
@@ -52,3 +41,22 @@ def warn_of_idle_supply_keys(file: "ScenarioFile", findings: Findings) -> None:
         findings.warn("key-needs-key", "tariff.demand_charge_by", other="tariff.demand_charge_per_kw_month")
     if file.tariff.export_price_per_kwh and not inverters:
         findings.warn("key-needs-key", "tariff.export_price_per_kwh", other="inverters")
+
+
+def _warn_of_circuit_keys(file: "ScenarioFile", devices: dict[str, Schema], findings: Findings) -> None:
+    """A tally has no voltages and no resistances."""
+    idle = [f"supply.{name}" for name in changed_keys(file.supply, DC_KEYS)]
+    for table, keys in devices.items():
+        idle += [f"{table}.{name}" for name in changed_keys(keys, THRESHOLD_KEYS)]
+    for key in idle:
+        findings.warn("key-needs-value", key, other="supply.model", value="dc")
+
+
+def _warn_of_regeneration_keys(file: "ScenarioFile", devices: dict[str, Schema], findings: Findings) -> None:
+    """Without regeneration, no device gets any braking energy, and there is nothing to taper."""
+    for table in devices:
+        findings.warn("device-without-regeneration", table)
+    if file.onboard and file.onboard.has_bank:
+        findings.warn("device-without-regeneration", "onboard")
+    for name in changed_keys(file.supply, TAPER_KEYS):
+        findings.warn("key-needs-value", f"supply.{name}", other="supply.regeneration", value="true")

@@ -11,7 +11,9 @@ from linesim.inputs.formats.toml_file import Schema, key
 class OperationsKeys(Schema):
     regulation: Literal["timetable", "headway", "none"] = key("timetable", "How late trains are handled.")
     fleet: int | None = key(None, "The trains available; else as many as are needed.", ge=1)
-    max_wait_s: float = key(900.0, "A train with longer to wait after its turnback is stabled.", True, ge=0, le=86_400)
+    max_wait_s: float = key(
+        900.0, "A train with longer to wait after its turnback is stabled.", assumed=True, ge=0, le=86_400
+    )
     relief_sidings: bool = key(
         True,
         "Whether a train that waits 5 minutes to turn back at a through station goes to a siding, to free the line.",
@@ -28,5 +30,7 @@ class OperationsKeys(Schema):
 
 class SignallingKeys(Schema):
     kind: Literal["moving-block", "fixed-block"] = key("moving-block", "What keeps trains apart.")
-    margin_m: float = key(50.0, "Kept clear behind a train's tail.", True, ge=1, le=2000)
-    block_length_m: float = key(400.0, "The longest fixed block, where none are listed.", True, ge=10, le=100_000)
+    margin_m: float = key(50.0, "Kept clear behind a train's tail.", assumed=True, ge=1, le=2000)
+    block_length_m: float = key(
+        400.0, "The longest fixed block, where none are listed.", assumed=True, ge=10, le=100_000
+    )

@@ -30,7 +30,13 @@ DEMAND = Table(
         START,
         END,
         Column(
-            "passengers", "number", "How many come to the station in the period.", True, least=0, most=1e7, adds_up=True
+            "passengers",
+            "number",
+            "How many come to the station in the period.",
+            required=True,
+            least=0,
+            most=1e7,
+            adds_up=True,
         ),
         Column("to", "text", "Their destination; else they spread over the stations in proportion to demand."),
     ),
@@ -40,8 +46,10 @@ DEMAND = Table(
 class PassengerKeys(Schema):
     demand: str = key(..., "The path of the demand table.")
     scale: float = key(1.0, "Multiplies the demand.", ge=0, le=1000)
-    door_time_s: float = key(15.0, "The part of a dwell in which nobody boards.", True, ge=0, le=600)
-    flow_per_s: float = key(10.0, "Passengers through all of a train's doors in a second.", True, ge=0.1, le=1000)
+    door_time_s: float = key(15.0, "The part of a dwell in which nobody boards.", assumed=True, ge=0, le=600)
+    flow_per_s: float = key(
+        10.0, "Passengers through all of a train's doors in a second.", assumed=True, ge=0.1, le=1000
+    )
 
 
 class _DemandRow(NamedTuple):
@@ -53,15 +61,8 @@ def passengers_of(
     keys: PassengerKeys, network: Network, naming: Naming, day: ServiceDay, findings: Findings
 ) -> Passengers:
     names = StationNames(network.stations.values())
-    path = find_table(Path(keys.demand))
-    if path is None:
-        raise InputError(f"{keys.demand}: no such file")
-    sheets = naming.sheets_for(DEMAND.name, read_grids(path, findings))
-    rows = rows_of(path, sheets, naming.of(with_synonyms(DEMAND)), findings)
-    if not rows:
-        raise InputError(f"{keys.demand}: the table has a header and no rows")
     entries = []
-    for row in rows:
+    for row in _demand_rows(keys.demand, naming, findings):
         station, destination = names.in_row(row, "station", findings), names.in_row(row, "to", findings)
         if station is not None and station == destination:
             findings.add(f"{row.place('to')}: passengers cannot travel from '{station}' to itself")
@@ -75,6 +76,17 @@ def passengers_of(
         if _overlap(before.demand, after.demand):
             findings.add(f"{after.row.place('start')}: this period overlaps that of row {before.row.number}")
     return Passengers(tuple(entry.demand for entry in entries), keys.door_time_s, keys.flow_per_s)
+
+
+def _demand_rows(given: str, naming: Naming, findings: Findings) -> list[Row]:
+    path = find_table(Path(given))
+    if path is None:
+        raise InputError(f"{given}: no such file")
+    sheets = naming.sheets_for(DEMAND.name, read_grids(path, findings))
+    rows = rows_of(path, sheets, naming.of(with_synonyms(DEMAND)), findings)
+    if not rows:
+        raise InputError(f"{given}: the table has a header and no rows")
+    return rows
 
 
 def _overlap(earlier: Demand, later: Demand) -> bool:

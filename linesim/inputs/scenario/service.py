@@ -32,7 +32,9 @@ class ServiceKeys(Schema):
     )
     extra_run_time_s: float = key(0.0, "Added to each running time.", ge=-600, le=3600)
     offset_s: float = key(0.0, "Added to the times of the trips that set out down the line.", ge=-86_400, le=86_400)
-    load_factor: float = key(1.0, "Share of capacity aboard, where no demand is given.", True, SHARE, ge=0, le=2)
+    load_factor: float = key(
+        1.0, "Share of capacity aboard, where no demand is given.", assumed=True, hint=SHARE, ge=0, le=2
+    )
     periods: dict[str, ServicePeriodKeys] = key(
         {}, "What-ifs on the trips that start in a period, each under a name of your choice."
     )

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BeforeValidator, create_model
+from pydantic import BeforeValidator
 
 from linesim.assumptions import Assumption
 from linesim.errors import InputError
@@ -50,6 +50,14 @@ class _Kind(NamedTuple):
     file: TrainFile
     train: Train
     assumed: list[Assumption]
+
+
+class _OnlyTrain(Schema):
+    train: TrainFile
+
+
+class _OnlyStock(Schema):
+    stock: dict[str, TrainFile]
 
 
 def file_of(keys: TrainKeys) -> str | None:
@@ -95,7 +103,7 @@ def _from_same_sheet(name: str, table: dict[str, Any], train: TrainKeys, cars: i
     if len(sheet.formations) < 2:
         return None
     try:
-        its_cars = sheet.cars_of(sheet.chosen(name, table["cars"] if type(table.get("cars")) is int else None))
+        its_cars = sheet.cars_of(sheet.chosen(name, _cars_given(table)))
     except InputError:
         return None
     shared = {} if isinstance(train, str) else {key: train[key] for key in train if key not in ("name", "cars")}
@@ -104,8 +112,16 @@ def _from_same_sheet(name: str, table: dict[str, Any], train: TrainKeys, cars: i
     return _merged(shared | {"file": file}, table)
 
 
+def _cars_given(table: dict[str, Any]) -> int | None:
+    """The table has not been checked yet. A `cars` that is no whole number, such as `true`, is refused later."""
+    cars = table.get("cars")
+    return cars if type(cars) is int else None
+
+
 @dataclass
 class _KindBuilder:
+    """Builds one kind of train from its table in the scenario."""
+
     key: Key
     table: dict[str, Any]
     marked: list[str]
@@ -124,14 +140,14 @@ class _KindBuilder:
         """The kind, or None after noting its faults. `main` is the scenario's `train`."""
         own = {name: value for name, value in self.table.items() if name != "file"}
         if self.key == TRAIN and "file" not in self.table:
-            return self._with_keys({"format": FORMAT}, own, [], [])
+            return self._with_keys({"format": FORMAT}, own, inherited=[], estimated=[])
         start = self._from_file(Path(self.table["file"]), own) if "file" in self.table else main
         if start is None or not own:
             return start
         keys = start.file.model_dump(exclude_none=True)
         estimated: list[str] = []
-        cars = own.get("cars")
-        if type(cars) is int and cars > 0 and cars != start.file.cars:
+        cars = _cars_given(own)
+        if cars is not None and cars > 0 and cars != start.file.cars:
             if start.file.cars is not None:
                 keys, estimated = scaled(keys, cars)
             else:
@@ -141,7 +157,8 @@ class _KindBuilder:
         return self._with_keys(keys | {"assumed": []}, own, start.assumed, estimated)
 
     def _from_file(self, path: Path, own: dict[str, Any]) -> _Kind | None:
-        name = str(own["name"]) if "name" in own else None if self.key == TRAIN else self.key[-1]
+        stock_name = None if self.key == TRAIN else self.key[-1]
+        name = str(own["name"]) if "name" in own else stock_name
         read = read_train_keys(path, self.findings, name, own)
         file = checked_train_keys(read.keys, str(path), self.findings, read.places)
         train = train_from(file, str(path), self.findings) if file else None
@@ -174,11 +191,11 @@ class _KindBuilder:
 
     def _checked(self, keys: dict[str, Any]) -> TrainFile | None:
         """The keys are checked under their whole name, so that a fault reads `train.mass_t` and blames its layer."""
-        fields: dict[str, Any] = {self.key[0]: (TrainFile if self.key == TRAIN else dict[str, TrainFile], ...)}
-        schema = create_model("TrainInScenario", __base__=Schema, **fields)
-        document = {self.key[0]: deepcopy(keys if self.key == TRAIN else {self.key[-1]: keys})}
         faults_before = len(self.findings)
-        validated(schema, document, self.source_of, self.findings)
+        if self.key == TRAIN:
+            validated(_OnlyTrain, {"train": deepcopy(keys)}, self.source_of, self.findings)
+        else:
+            validated(_OnlyStock, {"stock": {self.key[-1]: deepcopy(keys)}}, self.source_of, self.findings)
         return checked_train_keys(keys, self.place, self.findings) if len(self.findings) == faults_before else None
 
     def _is_marked(self, name: str) -> bool:

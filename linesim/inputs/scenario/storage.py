@@ -17,18 +17,24 @@ if TYPE_CHECKING:
 
 
 class OnboardKeys(Device):
-    series: int = key(5, "Modules in a string.", True, ge=1, le=100)
-    parallel: int = key(8, "Strings. 0 is no bank.", True, ge=0, le=1000)
+    series: int = key(5, "Modules in a string.", assumed=True, ge=1, le=100)
+    parallel: int = key(8, "Strings. 0 is no bank.", assumed=True, ge=0, le=1000)
     module_f: float = key(63.0, "A module's capacitance.", ge=0.1, le=1e5)
     module_v: float = key(125.0, "A module's highest voltage.", ge=1, le=2000)
-    module_ohm: float = key(0.018, "A module's series resistance.", True, ge=0, le=10)
-    module_max_a: float = key(240.0, "A module's highest current.", True, ge=1, le=1e5)
+    module_ohm: float = key(0.018, "A module's series resistance.", assumed=True, ge=0, le=10)
+    module_max_a: float = key(240.0, "A module's highest current.", assumed=True, ge=1, le=1e5)
     module_kg: float = key(61.0, "A module's mass, which the train carries.", ge=0, le=5000)
-    min_voltage_share: float = key(0.5, "The lowest voltage, over the highest.", True, SHARE, ge=0.05, le=0.99)
-    converter_kw: float = key(1000.0, "The converter's limit, at the DC link.", True, **KILOWATTS)
-    converter_efficiency: float = key(0.98, "Each way.", True, **EFFICIENCY)
-    converter_kg: float = key(0.0, "Mass carried besides the modules.", True, ge=0, le=50_000)
+    min_voltage_share: float = key(
+        0.5, "The lowest voltage, over the highest.", assumed=True, hint=SHARE, ge=0.05, le=0.99
+    )
+    converter_kw: float = key(1000.0, "The converter's limit, at the DC link.", assumed=True, **KILOWATTS)
+    converter_efficiency: float = key(0.98, "Each way.", assumed=True, **EFFICIENCY)
+    converter_kg: float = key(0.0, "Mass carried besides the modules.", assumed=True, ge=0, le=50_000)
     initial_charge: float = key(0.0, "Share of the usable energy held at the start of the day.", hint=SHARE, ge=0, le=1)
+
+    @property
+    def has_bank(self) -> bool:
+        return self.enabled and self.parallel > 0
 
 
 class WaysideKeys(Device):
@@ -37,12 +43,12 @@ class WaysideKeys(Device):
     towards: Name | None = key(None, "The neighbouring station that the offset leads to.")
     capacity_kwh: float = key(..., "Usable energy.", ge=0, le=1e6)
     power_kw: float = key(..., "The most that it takes or gives.", **KILOWATTS)
-    efficiency: float = key(0.95, "Each way.", True, **EFFICIENCY)
+    efficiency: float = key(0.95, "Each way.", assumed=True, **EFFICIENCY)
     charge_above_v: float | None = key(
         None, "Else 10 V above the highest no-load voltage, per 750 V of `nominal_v`.", **VOLTS
     )
     discharge_below_v: float | None = key(None, "Else the lowest no-load voltage.", **VOLTS)
-    band_v: float = key(20.0, "It reaches full power this far past a threshold.", True, ge=1, le=500)
+    band_v: float = key(20.0, "It reaches full power this far past a threshold.", assumed=True, ge=1, le=500)
     initial_charge: float = key(0.0, "Share of its capacity held at the start of the day.", hint=SHARE, ge=0, le=1)
 
 

@@ -51,11 +51,11 @@ class SupplyKeys(Schema):
     nominal_v: Literal[600, 750, 1500, 3000] | None = key(
         None, "Sets the default of every voltage, resistance and rating. The defaults shown are those of 750 V."
     )
-    no_load_v: float = key(820.0, "Of each substation that gives none.", True, **VOLTS)
+    no_load_v: float = key(820.0, "Of each substation that gives none.", assumed=True, **VOLTS)
     no_load_change_v: float = key(
         0.0, "Added to the no-load voltage of every substation, as a change of transformer taps does.", ge=-500, le=500
     )
-    droop_ohm: float = key(0.02, "Of each substation that gives none.", True, ge=1e-4, le=10)
+    droop_ohm: float = key(0.02, "Of each substation that gives none.", assumed=True, ge=1e-4, le=10)
     regulation_pct: float | None = key(
         None,
         "In place of `droop_ohm`: the fall in voltage at the rated current, as a share of the no-load voltage.",
@@ -64,29 +64,36 @@ class SupplyKeys(Schema):
         le=50,
     )
     feeder_ohm: float = key(
-        0.0, "The cables from a substation's busbar to each track, out and back.", True, "the unit is ohms", ge=0, le=1
+        0.0,
+        "The cables from a substation's busbar to each track, out and back.",
+        assumed=True,
+        hint="the unit is ohms",
+        ge=0,
+        le=1,
     )
-    efficiency: float = key(0.98, "Of each substation that gives none.", True, **EFFICIENCY)
-    rating_kw: float = key(4000.0, "Of each substation that gives none.", True, "the unit is kW", ge=50, le=200_000)
-    overload_2h: float = key(1.5, "What a substation bears for 2 hours, over its rating.", True, ge=1, le=20)
-    overload_1min: float = key(3.0, "What it bears for 1 minute.", True, ge=1, le=20)
-    loop_ohm_per_km: float = key(0.025, "Conductor plus return, of one track.", True, ge=1e-6, le=2)
-    taper_start_v: float = key(900.0, "Above this a train feeds the line less than it could.", True, **VOLTS)
-    taper_end_v: float = key(950.0, "Here it feeds nothing.", True, **VOLTS)
-    limit_start_v: float = key(600.0, "Below this a train gets less than it asks for.", True, **VOLTS)
-    limit_end_v: float = key(500.0, "Here only its auxiliaries are fed.", True, **VOLTS)
-    band_min_v: float = key(500.0, "The lowest allowed voltage.", True, **VOLTS)
-    band_max_v: float = key(900.0, "A train may be above this for five minutes on end.", True, **VOLTS)
-    brief_max_v: float = key(1000.0, "The highest brief voltage.", True, **VOLTS)
+    efficiency: float = key(0.98, "Of each substation that gives none.", assumed=True, **EFFICIENCY)
+    rating_kw: float = key(
+        4000.0, "Of each substation that gives none.", assumed=True, hint="the unit is kW", ge=50, le=200_000
+    )
+    overload_2h: float = key(1.5, "What a substation bears for 2 hours, over its rating.", assumed=True, ge=1, le=20)
+    overload_1min: float = key(3.0, "What it bears for 1 minute.", assumed=True, ge=1, le=20)
+    loop_ohm_per_km: float = key(0.025, "Conductor plus return, of one track.", assumed=True, ge=1e-6, le=2)
+    taper_start_v: float = key(900.0, "Above this a train feeds the line less than it could.", assumed=True, **VOLTS)
+    taper_end_v: float = key(950.0, "Here it feeds nothing.", assumed=True, **VOLTS)
+    limit_start_v: float = key(600.0, "Below this a train gets less than it asks for.", assumed=True, **VOLTS)
+    limit_end_v: float = key(500.0, "Here only its auxiliaries are fed.", assumed=True, **VOLTS)
+    band_min_v: float = key(500.0, "The lowest allowed voltage.", assumed=True, **VOLTS)
+    band_max_v: float = key(900.0, "A train may be above this for five minutes on end.", assumed=True, **VOLTS)
+    brief_max_v: float = key(1000.0, "The highest brief voltage.", assumed=True, **VOLTS)
 
 
 class InverterKeys(Device):
-    rating_kw: float = key(2000.0, "The most that it takes from the line.", True, **KILOWATTS)
+    rating_kw: float = key(2000.0, "The most that it takes from the line.", assumed=True, **KILOWATTS)
     threshold_v: float | None = key(
         None, "It exports above this; else 30 V above the highest no-load voltage, per 750 V of `nominal_v`.", **VOLTS
     )
-    band_v: float = key(20.0, "It reaches its rating this far above the threshold.", True, ge=1, le=500)
-    efficiency: float = key(0.97, "Grid export over DC input.", True, **EFFICIENCY)
+    band_v: float = key(20.0, "It reaches its rating this far above the threshold.", assumed=True, ge=1, le=500)
+    efficiency: float = key(0.97, "Grid export over DC input.", assumed=True, **EFFICIENCY)
 
 
 INVERTER_ABOVE_V = 30.0
@@ -100,8 +107,7 @@ class SupplyReading(NamedTuple):
 def read_supply(file: "ScenarioFile", line: Line, place: Place, findings: Findings) -> SupplyReading:
     """`file` must have passed through `with_supply_defaults`."""
     keys, network = file.supply, line.network
-    if abs(MINUTE_S / keys.step_s - round(MINUTE_S / keys.step_s)) > 1e-9:
-        findings.add(f"{place('supply.step_s')}: {keys.step_s:g} s does not divide a minute; try 0.25, 0.5, 1, 2 or 5")
+    _check_step(keys.step_s, place, findings)
     defaults = Electrical._make(getattr(keys, name) for name in Electrical._fields)
     substations, unused = read_substations(line, defaults, keys.nominal_v, findings)
     if not substations:
@@ -122,10 +128,16 @@ def read_supply(file: "ScenarioFile", line: Line, place: Place, findings: Findin
         posts=read_posts(line, findings),
         loop_ohm_per_m=keys.loop_ohm_per_km / KILO,
         wayside=wayside_stores_of(file, network, voltages, place, findings),
-        onboard=bank_of(file.onboard) if file.onboard and file.onboard.enabled and file.onboard.parallel else None,
+        onboard=bank_of(file.onboard) if file.onboard and file.onboard.has_bank else None,
         **keys.model_dump(exclude={"outages", "nominal_v", "no_load_change_v", "loop_ohm_per_km", *Electrical._fields}),
     )
     return SupplyReading(supply, _unused_keys(keys, unused, network))
+
+
+def _check_step(step_s: float, place: Place, findings: Findings) -> None:
+    steps_per_minute = MINUTE_S / step_s
+    if abs(steps_per_minute - round(steps_per_minute)) > 1e-9:
+        findings.add(f"{place('supply.step_s')}: {step_s:g} s does not divide a minute; try 0.25, 0.5, 1, 2 or 5")
 
 
 def _inverter(name: str, keys: InverterKeys, voltages: LineVoltages, findings: Findings) -> Inverter | None:

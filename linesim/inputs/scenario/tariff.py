@@ -35,14 +35,14 @@ EXAMPLE_PRICES = [
 class TariffKeys(Schema):
     file: str | None = key(None, "A tariff sheet, whose values the other keys replace.")
     currency: Name = key("VND", "Any text.")
-    price_per_kwh: float = key(1833.0, "The price outside the periods.", True)
+    price_per_kwh: float = key(1833.0, "The price outside the periods.", assumed=True)
     periods: list[PriceKeys] | None = key(
         None,
         "Time-of-use prices. If no price is given at all: 1,190 in 00:00 - 06:00, and 3,398 in 17:30 - 22:30 from "
         "Monday to Saturday.",
     )
-    export_price_per_kwh: float = key(0.0, "Paid for exported energy.", True)
-    demand_charge_per_kw_month: float = key(0.0, "On the 15-minute peak; a day bears 12/365 of it.", True, ge=0)
+    export_price_per_kwh: float = key(0.0, "Paid for exported energy.", assumed=True)
+    demand_charge_per_kw_month: float = key(0.0, "On the 15-minute peak; a day bears 12/365 of it.", assumed=True, ge=0)
     demand_charge_by: Literal["line", "meter"] = key(
         "line", "Whether that peak is the whole line's, or each meter is charged for its own."
     )
@@ -51,7 +51,7 @@ class TariffKeys(Schema):
     discount_rate_pct: float | None = key(None, "Per year, for the present value of a saving.", ge=0, le=100)
     life_years: float | None = key(None, "The years over which a saving is counted.", gt=0, le=100)
     co2_kg_per_kwh: float = key(
-        0.6592, "The grid's emission factor; Viet Nam's of 2023.", True, "the unit is kg", ge=0, le=5
+        0.6592, "The grid's emission factor; Viet Nam's of 2023.", assumed=True, hint="the unit is kg", ge=0, le=5
     )
 
 
@@ -59,7 +59,8 @@ def tariff_of(keys: TariffKeys, place: Place, findings: Findings) -> Tariff:
     has_price = "price_per_kwh" in keys.model_fields_set
     if keys.currency != "VND" and not has_price:
         findings.add(f"{place('tariff.currency')}: give tariff.price_per_kwh too; the default prices are in VND")
-    given = _example_periods(findings) if keys.periods is None and not has_price else keys.periods or []
+    gives_no_price = keys.periods is None and not has_price
+    given = _example_periods(findings) if gives_no_price else (keys.periods or [])
     periods = [_period(period, place, findings) for period in given]
     for (first, one), (second, other) in combinations(enumerate(periods), 2):
         if _overlap(one, other):
@@ -81,7 +82,9 @@ def _period(keys: PriceKeys, place: Place, findings: Findings) -> TariffPeriod:
         findings.add(f"{place('tariff.periods')}: {keys.start} - {keys.end} must start and end on whole minutes")
     if not keys.days:
         findings.warn("price-on-no-day", place("tariff.periods"), start=keys.start, end=keys.end)
-    length_s = end_s - start_s if end_s > start_s else (end_s - start_s) % DAY_S or DAY_S
+    length_s = end_s - start_s
+    if length_s <= 0:
+        length_s = length_s % DAY_S or DAY_S  # from a time to the same time is a whole day
     days_later, start_s = divmod(start_s, DAY_S)
     days = {(DAYS.index(day) + int(days_later)) % len(DAYS) for day in keys.days}
     return TariffPeriod(start_s, start_s + length_s, keys.price_per_kwh, tuple(sorted(days)))

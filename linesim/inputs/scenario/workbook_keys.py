@@ -8,9 +8,10 @@ import csv
 import datetime
 import tomllib
 import typing
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from linesim.errors import Faults, InputError
 from linesim.inputs.findings import Findings
@@ -41,13 +42,7 @@ def workbook_keys(path: Path, findings: Findings) -> SheetKeys:
     for grid in sheets_of_part(grids, "settings"):
         _read_settings(grid, result, faults, findings)
     faults.raise_any()
-    parts = {part_of(grid) for grid in grids if len(grid.rows) > 1}
-    for part in parts & {"network", "timetable"}:
-        result.keys.setdefault(part, path.name)
-    if "tariff" in parts and isinstance(result.keys.setdefault("tariff", {}), dict):
-        result.keys["tariff"].setdefault("file", path.name)
-    if "train" in parts:
-        _name_trains(path, result.keys)
+    _name_own_parts(path, grids, result.keys)
     if lacking := [part for part in ("train", "timetable") if part not in result.keys and "extends" not in result.keys]:
         raise InputError(*(f"{path}: no sheet is named '{part.title()}', or that sheet is empty" for part in lacking))
     for grid in sheets_left_as_they_were(grids):
@@ -55,41 +50,73 @@ def workbook_keys(path: Path, findings: Findings) -> SheetKeys:
     return result
 
 
+def _name_own_parts(path: Path, grids: Sequence[Grid], keys: dict[str, Any]) -> None:
+    """Name the workbook as the file of each part for which it has rows, unless a setting names another file."""
+    parts = {part_of(grid) for grid in grids if len(grid.rows) > 1}
+    for part in parts & {"network", "timetable"}:
+        keys.setdefault(part, path.name)
+    if "tariff" in parts:
+        _name_file(keys, "tariff", path)
+    if "train" in parts:
+        _name_trains(path, keys)
+
+
 def _name_trains(path: Path, keys: dict[str, Any]) -> None:
-    """The first column of the train's sheet is `train`. Each column is also a stock, under its heading."""
+    """The first column of the train's sheet is `train`. If there are several, each is also a stock, by its heading."""
     formations = DataSheet.read(path, Findings()).formations
+    has_several = len(formations) > 1
     train = keys.setdefault("train", {})
     if isinstance(train, dict) and "file" not in train:
         train["file"] = path.name
-        if len(formations) > 1 and "cars" not in train:
+        if has_several and "cars" not in train:
             train.setdefault("name", formations[0])
-    for formation in formations if len(formations) > 1 else ():
-        stock = keys.setdefault("stock", {})
-        if isinstance(stock, dict) and isinstance(stock.setdefault(formation, {}), dict):
-            stock[formation].setdefault("file", path.name)
+    if has_several and isinstance(keys.setdefault("stock", {}), dict):
+        for formation in formations:
+            _name_file(keys["stock"], formation, path)
+
+
+def _name_file(keys: dict[str, Any], name: str, path: Path) -> None:
+    """Give a key the workbook as its file. A key that is a path, or a table with a `file`, already has one."""
+    table = keys.setdefault(name, {})
+    if isinstance(table, dict):
+        table.setdefault("file", path.name)
+
+
+class _Header(NamedTuple):
+    row: int
+    key_column: int
+    value_column: int
+
+
+def _header_of(grid: Grid) -> _Header:
+    for number, cells in grid.rows:
+        headers = list(map(header_key, cells))
+        if "key" in headers and "value" in headers:
+            return _Header(number, headers.index("key"), headers.index("value"))
+    raise InputError(f"{grid.place}: no row has the headers 'Key' and 'Value'")
 
 
 def _read_settings(grid: Grid, result: SheetKeys, faults: Faults, findings: Findings) -> None:
-    headers = ((number, list(map(header_key, cells))) for number, cells in grid.rows)
-    header_row, header = next((found for found in headers if {"key", "value"} <= set(found[1])), (0, []))
-    if not header:
-        raise InputError(f"{grid.place}: no row has the headers 'Key' and 'Value'")
-    key_at, value_at = header.index("key"), header.index("value")
+    header = _header_of(grid)
     for number, cells in grid.rows:
-        key, cell = as_text(cell_at(cells, key_at)), cell_at(cells, value_at)
-        if number <= header_row or cell == "":
+        key, cell = as_text(cell_at(cells, header.key_column)), cell_at(cells, header.value_column)
+        if number <= header.row or cell == "":
             continue
-        place = f"{grid.place}, row {number}, column {column_letters(value_at)}"
+        place = f"{grid.place}, row {number}, column {column_letters(header.value_column)}"
         with faults.caught(place):
             if not key:
-                raise InputError(f"'{as_text(cell)}' has no key beside it, in column {column_letters(key_at)}")
+                raise InputError(
+                    f"'{as_text(cell)}' has no key beside it, in column {column_letters(header.key_column)}"
+                )
             _put(result, key, _value(key, cell), place)
             findings.values.append(ValueUse(place, as_text(cells[0]) or key, as_text(cell), read_as=key))
     findings.record(TableUse(grid.place, "settings", row_count=len(result.places)))
 
 
 def _put(result: SheetKeys, key: str, value: Any, place: str) -> None:
-    *tables, name = steps = [step.strip() for step in next(csv.reader([key], delimiter="."))]
+    """Set a dotted key. It is split as a row of CSV is, so a step between quotes may hold a dot."""
+    steps = [step.strip() for step in next(csv.reader([key], delimiter="."))]
+    *tables, name = steps
     holder = result.keys
     for table in tables:
         holder = holder.setdefault(table, {}) if isinstance(holder, dict) else holder
@@ -115,9 +142,14 @@ def _value(key: str, cell: Cell) -> Any:
         return int(cell)
     if not isinstance(cell, str) or str in kinds or key.rpartition(".")[2] in ("name", "up", "down"):
         return cell
+    return _value_of_text(cell)
+
+
+def _value_of_text(text: str) -> Any:
+    """A number; else a TOML value, such as a list; else the text itself."""
     with suppress(InputError):
-        number = as_number(cell, None)
+        number = as_number(text, None)
         return int(number) if number.is_integer() else number
     with suppress(ValueError, RecursionError):
-        return tomllib.loads(f"value = {cell}")["value"]
-    return cell
+        return tomllib.loads(f"value = {text}")["value"]
+    return text

@@ -31,16 +31,21 @@ def scenario_files(scenario: Scenario, comment: str) -> dict[str, bytes]:
         keys["train"] = _with_file_copied(keys["train"], "train", files)
         for number, (name, train) in enumerate(keys.get("stock", {}).items(), start=1):
             keys["stock"][name] = _with_file_copied(train, f"stock-{number}", files)
-        network = Path(keys["network"])
-        for path in network_files(network, Naming(keys.get("tables", {}), keys.get("columns", {}))):
-            files[f"network/{path.name}"] = read_bytes(path)
-        keys["network"] = "network" if is_folder(network) else f"network/{network.name}"
+        naming = Naming(keys.get("tables", {}), keys.get("columns", {}))
+        keys["network"] = _copy_network(Path(keys["network"]), naming, files)
         if "passengers" in keys and (found := find_table(Path(keys["passengers"]["demand"]))):
             keys["passengers"]["demand"] = f"demand{found.suffix}"
             files[f"demand{found.suffix}"] = read_bytes(found)
     keys["timetable"] = TIMETABLE_FILE
     keys.get("columns", {}).pop(TIMETABLE, None)  # the written table has linesim's own headers
     return files | {"scenario.toml": toml_bytes(comment, keys)}
+
+
+def _copy_network(network: Path, naming: Naming, files: dict[str, bytes]) -> str:
+    """Add the network's files to `files`, and give the path of that copy."""
+    for path in network_files(network, naming):
+        files[f"network/{path.name}"] = read_bytes(path)
+    return "network" if is_folder(network) else f"network/{network.name}"
 
 
 def _with_file_copied(train: TrainKeys, stem: str, files: dict[str, bytes]) -> TrainKeys:
@@ -62,16 +67,7 @@ def _keys(scenario: Scenario) -> dict[str, Any]:
         keys["service"] = {"load_factor": service["load_factor"]}
     for name in scenario.stock:
         keys.setdefault("stock", {}).setdefault(name, {})  # the timetable's own name for `train`
-    for name, value in {"seed": scenario.seed, "day": DAYS[scenario.day]}.items():
-        if value != scenario.settings[name]:
-            keys[name] = value
-    for table in ("driving", "signalling", "operations", "disturbances"):
-        for name, loaded_value in scenario.settings[table].items():
-            value = getattr(getattr(scenario, table), name)
-            if isinstance(loaded_value, list) and not value:
-                keys.get(table, {}).pop(name, None)
-            elif not isinstance(loaded_value, list) and value != loaded_value:
-                keys.setdefault(table, {})[name] = value
+    _put_changed_values(scenario, keys)
     keys.setdefault("driving", {})["strategy"] = scenario.driving.strategy
     if scenario.disturbances.holds:
         # A hold that is given by its time could catch another trip, once the timetable has been retimed.
@@ -80,3 +76,18 @@ def _keys(scenario: Scenario) -> dict[str, Any]:
             for hold in scenario.disturbances.holds
         ]
     return keys
+
+
+def _put_changed_values(scenario: Scenario, keys: dict[str, Any]) -> None:
+    """Put in each value that has changed since loading. A list, such as the rules, is dropped if it is now empty."""
+    for name, value in {"seed": scenario.seed, "day": DAYS[scenario.day]}.items():
+        if value != scenario.settings[name]:
+            keys[name] = value
+    for table in ("driving", "signalling", "operations", "disturbances"):
+        for name, loaded_value in scenario.settings[table].items():
+            value = getattr(getattr(scenario, table), name)
+            if isinstance(loaded_value, list):
+                if not value:
+                    keys.get(table, {}).pop(name, None)
+            elif value != loaded_value:
+                keys.setdefault(table, {})[name] = value
