@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linesim.inputs.network.assumed_substations import spacing_m
-from linesim.model.network import Network, Station
+from linesim.model.network import Hop, Network, Station
 from linesim.model.timetable import Trip
 from linesim.model.train import Train
 from linesim.units import HOUR_S, KILO
@@ -26,6 +26,7 @@ WH_PER_TONNE_KM = 75.0
 REGULATION_PCT = 6.0
 MOST_RATING_KW = 200_000
 HEADWAYS_AVERAGED = 10
+FEWEST_PLATFORMS, MOST_PLATFORMS = 2, 100
 
 
 class Layover(NamedTuple):
@@ -45,11 +46,15 @@ class AssumedSupply(NamedTuple):
 
     def stronger(self) -> "AssumedSupply":
         """With substations that are closer together and larger."""
-        rating_kw = min(1000 * math.ceil(1.3 * self.rating_kw / 1000), MOST_RATING_KW)
-        return self._replace(spacing_m=0.65 * self.spacing_m, rating_kw=rating_kw)
+        return self._replace(spacing_m=0.65 * self.spacing_m, rating_kw=_rating_kw(1.3 * self.rating_kw))
 
 
-def busiest_headway_s(departures_s: dict[Any, list[float]]) -> float:
+def _rating_kw(needed_kw: float) -> int:
+    """Rounded up to whole megawatts."""
+    return min(1000 * math.ceil(needed_kw / 1000), MOST_RATING_KW)
+
+
+def busiest_headway_s(departures_s: dict[Hop, list[float]]) -> float:
     """The mean over the densest ten trains on any track, so that one close pair does not decide. At least 30 s."""
     headways_s = []
     for on_one_track_s in departures_s.values():
@@ -71,7 +76,7 @@ def with_turnbacks(network: Network, trips: list[Trip], dwell_s: float) -> list[
     for station in network.stations.values():
         here = layovers[station.id]
         turnback_s = min([TURNBACK_S, *(layover.departure_s - layover.arrival_s for layover in here)])
-        platforms = min(max(_most_trains_at_once(here, turnback_s) + 1, 2), 100)
+        platforms = min(max(_most_trains_at_once(here, turnback_s) + 1, FEWEST_PLATFORMS), MOST_PLATFORMS)
         stations.append(replace(station, dwell_s=dwell_s, turnback_s=turnback_s, platforms=platforms))
     return stations
 
@@ -96,6 +101,7 @@ def _most_trains_at_once(layovers: list[Layover], turnback_s: float) -> int:
         stays = layover.departure_s - layover.arrival_s <= turnback_s + LONGEST_LAYOVER_S
         taken_s.append(layover.arrival_s - APPROACH_S)
         freed_s.append(layover.departure_s if stays else layover.arrival_s + turnback_s)
+    # As each train takes its track: how many have arrived so far, and how many of those have left.
     arrived = np.arange(1, len(layovers) + 1)
     left = np.sort(freed_s).searchsorted(np.sort(taken_s))
     return int((arrived - left).max(initial=0))
@@ -104,12 +110,17 @@ def _most_trains_at_once(layovers: list[Layover], turnback_s: float) -> int:
 def supply_for(train: Train, headway_s: float, nominal_v: int | None) -> AssumedSupply:
     """A heavy service gets 1,500 V. A substation is rated for twice its mean load, and for at least one train."""
     mass_t = train.mass_kg / KILO
-    speeds_mps = np.linspace(0, train.max_speed_mps, 50)
-    force_n = np.interp(speeds_mps, train.traction.speeds_mps, train.traction.forces_n)
-    train_kw = min(float((force_n * speeds_mps).max()), train.traction.max_power_w) / KILO
+    train_kw = _peak_power_kw(train)
     is_heavy = train_kw > MOST_KW_AT_750_V or (headway_s < 150 and mass_t > 100)
     voltage_v = int(nominal_v or (1500 if is_heavy else 750))
     trains_per_hour = 2 * HOUR_S / headway_s  # both ways
     mean_kw = trains_per_hour * WH_PER_TONNE_KM * mass_t * spacing_m(voltage_v) / 1e6
-    rating_kw = min(1000 * math.ceil(max(2 * mean_kw, train_kw) / 1000), MOST_RATING_KW)
+    rating_kw = _rating_kw(max(2 * mean_kw, train_kw))
     return AssumedSupply(voltage_v, nominal_v is not None, spacing_m(voltage_v), rating_kw)
+
+
+def _peak_power_kw(train: Train) -> float:
+    """The most power at the wheels, at any speed."""
+    speeds_mps = np.linspace(0, train.max_speed_mps, 50)
+    force_n = np.interp(speeds_mps, train.traction.speeds_mps, train.traction.forces_n)
+    return min(float((force_n * speeds_mps).max()), train.traction.max_power_w) / KILO

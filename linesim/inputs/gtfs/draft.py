@@ -1,8 +1,8 @@
 """An imported line, and the scenario files that describe it. Every value that the feed does not give is marked."""
 
-from collections import Counter
 from dataclasses import dataclass
 from datetime import date
+from statistics import mode
 from typing import Any
 
 from linesim.inputs.formats.writing import csv_bytes, toml_bytes
@@ -48,7 +48,7 @@ class Draft:
 
     @property
     def summary(self) -> dict[str, Any]:
-        commonest = Counter(trip.stations for trip in self.timetable).most_common(1)[0][0]
+        commonest = mode(trip.stations for trip in self.timetable)
         return {
             "name": self.name,
             "trips": len(self.timetable),
@@ -90,9 +90,8 @@ class Draft:
     def _substations_file(self) -> bytes:
         rows = []
         for number, site in enumerate(assumed_sites(self.network, self.supply.spacing_m), 1):
-            rows.append(
-                (f"SS{number}", site.station, round(site.offset_m), site.towards if site.offset_m else "", "all")
-            )
+            towards = site.towards if site.offset_m else ""
+            rows.append((f"SS{number}", site.station, round(site.offset_m), towards, "all"))
         return csv_bytes(("id", "station", "offset_m", "towards", "assumed"), rows)
 
     def _scenario_file(self) -> bytes:

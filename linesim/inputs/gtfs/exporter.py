@@ -16,6 +16,7 @@ from zoneinfo import available_timezones
 from linesim.errors import InputError, suggestion
 from linesim.inputs.formats.writing import csv_bytes
 from linesim.inputs.gtfs.feed import Feed
+from linesim.inputs.gtfs.services import ADDED
 from linesim.model.directions import Directions
 from linesim.model.network import Network
 from linesim.model.timetable import Timetable
@@ -44,11 +45,20 @@ class Table(NamedTuple):
 def feed_bytes(network: Network, timetable: Timetable, name: str, agency: Agency, day: date) -> bytes:
     """The feed as a zip."""
     _check(network, agency)
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for file, table in _tables(network, timetable, name, agency, day).items():
+            content = csv_bytes(table.header.split(","), table.rows, guard=False)
+            archive.writestr(zipfile.ZipInfo(f"{file}.txt"), content, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
+
+
+def _tables(network: Network, timetable: Timetable, name: str, agency: Agency, day: date) -> dict[str, Table]:
     patterns = dict.fromkeys(trip.stations for trip in timetable)
     shape_of = {stops: f"shape-{number}" for number, stops in enumerate(patterns, start=1)}
     stops = [(station.id, station.name, station.latitude, station.longitude) for station in network.stations.values()]
     on_day = day.strftime("%Y%m%d")
-    tables = {
+    return {
         "agency": Table(
             "agency_id,agency_name,agency_url,agency_timezone", [("agency", agency.name, agency.url, agency.timezone)]
         ),
@@ -60,18 +70,12 @@ def feed_bytes(network: Network, timetable: Timetable, name: str, agency: Agency
         "routes": Table(
             "route_id,agency_id,route_short_name,route_long_name,route_type", [("line", "agency", "", name, METRO)]
         ),
-        "calendar_dates": Table("service_id,date,exception_type", [("day", on_day, 1)]),
+        "calendar_dates": Table("service_id,date,exception_type", [("day", on_day, ADDED)]),
         "stops": Table("stop_id,stop_name,stop_lat,stop_lon", stops),
         "trips": _trips(network, timetable, shape_of),
         "stop_times": _stop_times(network, timetable),
         "shapes": _shapes(network, shape_of),
     }
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for file, table in tables.items():
-            content = csv_bytes(table.header.split(","), table.rows, guard=False)
-            archive.writestr(zipfile.ZipInfo(f"{file}.txt"), content, zipfile.ZIP_DEFLATED)
-    return data.getvalue()
 
 
 def is_exported(feed: Feed) -> bool:
@@ -84,10 +88,9 @@ def is_exported(feed: Feed) -> bool:
 
 
 def _check(network: Network, agency: Agency) -> None:
-    stations = network.stations
-    if unplaced := [
-        station.id for station in stations.values() if station.latitude is None or station.longitude is None
-    ]:
+    stations = network.stations.values()
+    unplaced = [station.id for station in stations if station.latitude is None or station.longitude is None]
+    if unplaced:
         raise InputError(
             f"GTFS needs coordinates: the stations table gives no latitude and longitude for {', '.join(unplaced[:12])}"
         )

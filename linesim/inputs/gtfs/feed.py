@@ -22,6 +22,8 @@ UNCLEAR = "\0"  # stands for each value of a row that has too many cells
 
 
 class Record(NamedTuple):
+    """One row of a table. `record("stop_id")` is the text in that column, and is blank if there is no such column."""
+
     file: str
     line: int
     values: dict[str, str]
@@ -88,7 +90,8 @@ class Feed:
             if count == LIMITS[limit] // 20:
                 # Counting is much quicker than reading. So a large table is counted before any more of it is read.
                 self._check_size(table, required, among, limit)
-            if fitted := cells if len(cells) == len(header) else self._fitted(table, line, header, cells):
+            fitted = cells if len(cells) == len(header) else self._fitted(table, line, header, cells)
+            if fitted:
                 yield self._record(table, line, header, fitted)
 
     def ids(self, table: str, column: str) -> set[str] | None:
@@ -153,8 +156,10 @@ class Feed:
     def _chosen(
         self, table: str, required: Sequence[str], among: Container[str] | None, known: Container[str] | None
     ) -> Iterator[tuple[int, list[str]]]:
+        """The line number and cells of each row that `records` is to give."""
         header, rows = self._header(table, required), self._rows(table)
-        if next(rows, None) is None:
+        header_row = next(rows, None)
+        if header_row is None:
             return
         index = header.index(required[0])
         for line, cells in rows:
@@ -177,7 +182,8 @@ class Feed:
 
     def _record(self, table: str, line: int, header: list[str], cells: list[str]) -> Record:
         record = Record(self._name(table), line, dict(zip(header, map(str.strip, cells), strict=True)))
-        if len(record.values) < len(header):
+        repeats_a_column = len(record.values) < len(header)
+        if repeats_a_column:
             for column, cell in zip(header, cells, strict=True):
                 if column and cell.strip() != record(column):
                     raise record.fault(column, f"differs from '{cell}', which is in another column of the same name")

@@ -4,6 +4,7 @@ The earth is taken as a sphere, and each place as a point in space. A distance i
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,11 +38,23 @@ def hops_m(points: Floats) -> Floats:
     return lengths_m
 
 
+class _Projection(NamedTuple):
+    """For each segment of a line, the point on it that is nearest to some place."""
+
+    share: Floats  # of the way along the segment, from 0 to 1
+    gap_m: Floats  # from that point to the place
+
+
+def _projected(place: Floats, line: Floats) -> _Projection:
+    starts, segments = line[:-1], np.diff(line, axis=0)
+    squared_lengths_m2 = np.maximum(np.linalg.norm(segments, axis=1) ** 2, 1e-9)  # a line may repeat a point
+    share = np.clip(((place - starts) * segments).sum(axis=1) / squared_lengths_m2, 0, 1)
+    return _Projection(share, np.linalg.norm(starts + share[:, None] * segments - place, axis=1))
+
+
 def distance_to_line_m(place: Floats, line: Floats) -> float:
     """From a place to the nearest point of a line through some points."""
-    segments = np.diff(line, axis=0)
-    share = np.clip(((place - line[:-1]) * segments).sum(axis=1) / np.maximum(hops_m(line) ** 2, 1e-9), 0, 1)
-    return float(np.linalg.norm(line[:-1] + share[:, None] * segments - place, axis=1).min())
+    return float(_projected(place, line).gap_m.min())
 
 
 def along_shape_m(stops: Floats, shape: Floats) -> Floats:
@@ -50,20 +63,19 @@ def along_shape_m(stops: Floats, shape: Floats) -> Floats:
     A shape may pass one place twice, so the nearest segment is not always the right one. Dynamic programming finds the
     segments, in the order of the stops, with the least sum of gaps between each stop and its segment.
     """
-    segments, lengths_m = np.diff(shape, axis=0), hops_m(shape)
+    lengths_m = hops_m(shape)
     starts_m = lengths_m.cumsum() - lengths_m
     gaps_m, positions_m, least_sums_m = [], [], []  # each by stop, and then by segment
-    sum_m = np.zeros(len(segments))
+    sum_m = np.zeros(len(lengths_m))
     for stop in stops:
-        share = np.clip(((stop - shape[:-1]) * segments).sum(axis=1) / np.maximum(lengths_m**2, 1e-9), 0, 1)
-        gap_m = np.linalg.norm(shape[:-1] + share[:, None] * segments - stop, axis=1)
+        share, gap_m = _projected(stop, shape)
         sum_m = np.minimum.accumulate(sum_m) + gap_m  # the stop before is on this segment or an earlier one
         gaps_m.append(gap_m)
         positions_m.append(starts_m + share * lengths_m)
         least_sums_m.append(sum_m)
 
     along_m = np.full(len(stops), np.nan)
-    segment = len(segments) - 1
+    segment = len(lengths_m) - 1
     for index in reversed(range(len(stops))):
         segment = int(least_sums_m[index][: segment + 1].argmin())
         if gaps_m[index][segment] <= FURTHEST_FROM_SHAPE_M:

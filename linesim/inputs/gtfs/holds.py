@@ -7,8 +7,7 @@ the run before it. Such a run is known by comparing it with the other runs betwe
 import math
 from collections import Counter, defaultdict
 from itertools import pairwise
-
-import numpy as np
+from statistics import median_low
 
 from linesim.inputs.findings import Findings
 from linesim.inputs.gtfs.patterns import OneWayTrip, Pattern
@@ -16,7 +15,7 @@ from linesim.inputs.gtfs.patterns import OneWayTrip, Pattern
 # A run holds a wait if it takes more than this many times the usual time, and this much more.
 SLOW_FACTOR, SLOW_MARGIN_S = 1.5, 90.0
 
-UsualTimes = dict[frozenset[str], float]
+UsualTimes = dict[frozenset[str], float]  # by a run's two stations
 
 
 def without_crawls(trips: list[OneWayTrip], findings: Findings) -> list[OneWayTrip]:
@@ -39,8 +38,9 @@ def _usual_times_s(patterns: Counter[Pattern]) -> UsualTimes:
             running_s = pattern.arrivals_s[index + 1] - pattern.departures_s[index]
             if running_s > 0:
                 is_last = index == len(pattern.stations) - 2
-                (last_s if is_last else inner_s)[frozenset(ends)] += [running_s] * count
-    return {ends: float(np.quantile(times_s, 0.5, method="lower")) for ends, times_s in (last_s | inner_s).items()}
+                times_s = last_s if is_last else inner_s
+                times_s[frozenset(ends)] += [running_s] * count
+    return {ends: float(median_low(runs_s)) for ends, runs_s in (last_s | inner_s).items()}
 
 
 def _mended(pattern: Pattern, usual_s: UsualTimes) -> Pattern:

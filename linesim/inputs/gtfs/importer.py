@@ -4,12 +4,10 @@ The import reads the day's trips, groups their stops into stations, and joins th
 assumes a train that can keep the timetable, recovers dwells and running times for it, and assumes a supply.
 """
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,7 +27,7 @@ from linesim.inputs.gtfs.train_choice import assumed_trains, built, given_train,
 from linesim.inputs.gtfs.trips import trips_on
 from linesim.inputs.gtfs.twins import with_twins_apart
 from linesim.inputs.timetable.running_times import RunningTimes
-from linesim.model.network import Network
+from linesim.model.network import Hop, Network
 from linesim.model.supply_systems import SYSTEMS
 from linesim.model.timetable import Trip
 from linesim.wording.warning import sentences
@@ -110,8 +108,9 @@ def _check(given: Given) -> None:
 def _read_line(path: Path, route_names: Sequence[str], day: date, findings: Findings) -> _Line:
     feed = Feed(path, findings)
     routes = chosen_routes(feed, route_names)
-    for route in (route for route in routes if route.kind not in RAIL_TYPES):
-        findings.warn("route-not-rail", route.id, route_type="?" if route.kind is None else route.kind)
+    for route in routes:
+        if route.kind not in RAIL_TYPES:
+            findings.warn("route-not-rail", route.id, route_type="?" if route.kind is None else route.kind)
     try:
         feed_trips = trips_on(feed, routes, day, findings)
         feed_trips, station_of = stations_of(feed, feed_trips)
@@ -132,13 +131,11 @@ def _read_line(path: Path, route_names: Sequence[str], day: date, findings: Find
     return _Line([route for route in routes if route.id in running], network, one_way)
 
 
-def _departures_by_track(trips: list[OneWayTrip], network: Network) -> dict[tuple[str, ...], list[float]]:
+def _departures_by_track(trips: list[OneWayTrip], network: Network) -> dict[Hop, list[float]]:
     departures_s = defaultdict(list)
     for trip in trips:
-        for ends, leaves_s in zip(pairwise(trip.pattern.stations), trip.pattern.departures_s, strict=False):
-            if not math.isnan(leaves_s):
-                first_hop = network.path(*ends)[:2]
-                departures_s[first_hop].append(trip.start_s + leaves_s)
+        for run in trip.timed_runs():
+            departures_s[network.first_hop(run.origin, run.destination)].append(run.departure_s)
     return departures_s
 
 

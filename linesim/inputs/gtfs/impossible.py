@@ -4,8 +4,8 @@ Each is left out, and its row is named. A feed that lists only the ends of its t
 timetable.
 """
 
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -45,9 +45,8 @@ def _runs(trip: FeedTrip, places: Places) -> Iterator[_Run]:
     for before, after in pairwise(timed):
         until_s = after.arrival_s if after is timed[-1] else after.departure_s
         length_m = float(np.linalg.norm(places[after.stop] - places[before.stop]))
-        yield _Run(
-            frozenset((before.stop, after.stop)), length_m, (until_s or 0) - (before.departure_s or 0), after.row
-        )
+        taken_s = (until_s or 0) - (before.departure_s or 0)
+        yield _Run(frozenset((before.stop, after.stop)), length_m, taken_s, after.row)
 
 
 def misplaced_stops(trips: list[FeedTrip], places: Places) -> set[str]:
@@ -61,10 +60,9 @@ def misplaced_stops(trips: list[FeedTrip], places: Places) -> set[str]:
 
 
 def possible_trips(feed: Feed, trips: list[FeedTrip], places: Places) -> list[FeedTrip]:
+    """The trips that a train can run. Each of the others gets a warning."""
     all_runs = [list(_runs(trip, places)) for trip in trips]
-    quickest_s: dict[Ends, float] = {}
-    for run in (run for runs in all_runs for run in runs):
-        quickest_s[run.ends] = min(run.taken_s, quickest_s.get(run.ends, run.taken_s))
+    quickest_s = _quickest_times_s(chain.from_iterable(all_runs))
     possible = []
     causes: dict[int, str] = {}  # by row
     for trip, runs in zip(trips, all_runs, strict=True):
@@ -79,6 +77,13 @@ def possible_trips(feed: Feed, trips: list[FeedTrip], places: Places) -> list[Fe
     for cause in causes.values():
         feed.leave_out_trip(cause)
     return possible
+
+
+def _quickest_times_s(runs: Iterable[_Run]) -> dict[Ends, float]:
+    quickest_s: dict[Ends, float] = {}
+    for run in runs:
+        quickest_s[run.ends] = min(run.taken_s, quickest_s.get(run.ends, run.taken_s))
+    return quickest_s
 
 
 def _impossible_run(runs: list[_Run], quickest_s: Mapping[Ends, float]) -> _Run | None:

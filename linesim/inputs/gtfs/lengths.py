@@ -40,11 +40,12 @@ def shapes_of(feed: Feed, trips: list[FeedTrip]) -> dict[str, Floats]:
     for record in feed.records("shapes", columns, {trip.shape for trip in trips} - {""}):
         try:
             point = (record.number("shape_pt_lat", -90, 90), record.number("shape_pt_lon", -180, 180))
-            by_sequence, sequence = points[record("shape_id")], record.number("shape_pt_sequence")
+            sequence = record.number("shape_pt_sequence")
         except InputError:
             feed.note("feed-shape-broken", "shapes", record.line)
             broken.add(record("shape_id"))
             continue
+        by_sequence = points[record("shape_id")]
         if by_sequence.get(sequence, point) != point:
             feed.note("feed-row-repeated", "shapes", record.line)
         by_sequence[sequence] = point

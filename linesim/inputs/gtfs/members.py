@@ -71,12 +71,18 @@ def tables_of(path: Path, findings: Findings) -> dict[str, Member]:
                     f"{path}: it has {member.table}.txt twice, as '{first.name}' and '{member.name}', and they "
                     "differ; keep only one"
                 )
+    _warn_of_files_not_read(members, tables, folder, findings)
+    return tables
+
+
+def _warn_of_files_not_read(
+    members: list[Member], tables: dict[str, Member], folder: PurePosixPath, findings: Findings
+) -> None:
+    """The user may expect old/frequencies.txt or frequencies.csv to count, if the feed lacks that table."""
     for member in members:
-        # Such as old/frequencies.txt or frequencies.csv: the user may expect it to count.
         named_after = member.name.name.lower().partition(".")[0]
         if named_after in TABLES and named_after not in tables:
             findings.warn("feed-file-not-read", member.name, wanted=str(folder / f"{named_after}.txt"))
-    return tables
 
 
 def _folder_members(path: Path) -> list[Member]:

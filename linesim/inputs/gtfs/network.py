@@ -7,8 +7,9 @@ is one-way track if all trips use it in the same direction.
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import groupby, pairwise, permutations
+from itertools import chain, groupby, pairwise
 from statistics import median
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -42,7 +43,7 @@ def largest_part(
     kept, *others = sorted(parts.values(), key=lambda part: -sum(len(trip.calls) for trip in part))
     if {trip.route for trip in kept} != {trip.route for trip in trips}:
         return trips, station_of
-    for trip in (trip for part in others for trip in part):
+    for trip in chain.from_iterable(others):
         feed.leave_out_trip(f"row {trip.calls[0].row}: trip '{trip.id}' shares no station with the rest of its route")
     stops = {call.stop for trip in kept for call in trip.calls}
     return kept, {stop: station for stop, station in station_of.items() if stop in stops}
@@ -71,15 +72,15 @@ def _stations_called_at(trip: FeedTrip, station_of: dict[str, Station]) -> tuple
 def _with_one_way_track(network: Network, patterns: Patterns) -> Network:
     """Only where a train can come back another way, so that no part of the line becomes a trap."""
     used = nx.DiGraph(hop for stops in patterns for hop in pairwise(network.path_through(stops)))
-    sections = []
-    for section in network.sections:
-        hops = [hop for hop in permutations((section.start, section.end)) if used.has_edge(*hop)]
-        if len(hops) == 1 and nx.has_path(used, *reversed(hops[0])):
-            start, end = hops[0]
-            sections.append(replace(section, start=start, end=end, tracks=ONE_WAY))
-        else:
-            sections.append(section)
-    return Network(network.stations, tuple(sections))
+
+    def as_used(section: Section) -> Section:
+        for start, end in ((section.start, section.end), (section.end, section.start)):
+            is_used_one_way = used.has_edge(start, end) and not used.has_edge(end, start)
+            if is_used_one_way and nx.has_path(used, end, start):
+                return replace(section, start=start, end=end, tracks=ONE_WAY)
+        return section
+
+    return Network(network.stations, tuple(map(as_used, network.sections)))
 
 
 def _distinct(trips: list[FeedTrip]) -> list[FeedTrip]:
@@ -124,21 +125,25 @@ def _check_links(feed: Feed, graph: Graph, stations: dict[str, Station]) -> None
         )
 
 
+class _TripKind(NamedTuple):
+    origin: str
+    outbound: bool
+    call_count: int
+
+
 def _first_station(graph: Graph, trips: list[FeedTrip], station_of: dict[str, Station]) -> str:
     """The station from which "up" leads away: a terminus if possible, where the main outbound trips start."""
-    calls_made: Counter[tuple[str, bool, int]] = Counter()  # by origin, direction and number of stops
+    calls_made: Counter[_TripKind] = Counter()
     for trip in trips:
         origin = station_of[trip.calls[0].stop].id
         if origin in graph:
-            calls_made[origin, trip.outbound, len(trip.calls)] += len(trip.calls)
+            calls_made[_TripKind(origin, trip.outbound, len(trip.calls))] += len(trip.calls)
 
-    def preference(pattern: tuple[str, bool, int]) -> tuple[bool, bool, int]:
-        origin, outbound, _ = pattern
-        is_terminus = len(graph[origin]) == 1
-        return is_terminus, outbound, calls_made[pattern]
+    def preference(kind: _TripKind) -> tuple[bool, bool, int]:
+        is_terminus = len(graph[kind.origin]) == 1
+        return is_terminus, kind.outbound, calls_made[kind]
 
-    origin, _, _ = max(calls_made, key=preference)
-    return origin
+    return max(calls_made, key=preference).origin
 
 
 def _sections(graph: Graph, stations_in_order: list[str]) -> tuple[Section, ...]:

@@ -31,11 +31,26 @@ class Pattern(NamedTuple):
         return self.arrivals_s[-1]
 
 
+class TimedRun(NamedTuple):
+    """A trip's way from one stop to the next, and when it leaves."""
+
+    origin: str
+    destination: str
+    departure_s: float
+
+
 class OneWayTrip(NamedTuple):
     id: str
     block: str
     start_s: float
     pattern: Pattern
+
+    def timed_runs(self) -> Iterator[TimedRun]:
+        """The runs for which the feed gives a departure."""
+        for stop, (origin, destination) in enumerate(pairwise(self.pattern.stations)):
+            leaves_s = self.pattern.departures_s[stop]
+            if not math.isnan(leaves_s):
+                yield TimedRun(origin, destination, self.start_s + leaves_s)
 
 
 class Stop(NamedTuple):

@@ -40,7 +40,8 @@ def platform_groups(stops: Mapping[str, Station], patterns: Collection[Stops], p
     members = {stop: {stop} for stop in ids}
     for _, one, other in pairs:
         ours, theirs = members[groups[one]], members[groups[other]]
-        if ours is theirs or (ours & parents and theirs & parents) or not usage.are_one_station(one, other):
+        both_have_parents = bool(ours & parents and theirs & parents)
+        if ours is theirs or both_have_parents or not usage.are_one_station(one, other):
             continue
         if not any(usage.are_two_calls(our, their) for our in ours for their in theirs):
             groups.union(one, other)
@@ -85,6 +86,7 @@ class _Usage:
         return self._face_each_other(one, other) and self._run_together(one, other)
 
     def _headings(self, stop: str) -> list[Floats]:
+        """The directions in which trips pass a stop, as unit vectors. The product of two is their angle's cosine."""
         chords = [self.place[window[-1]] - self.place[window[0]] for window in sorted(self._windows[stop])]
         return [chord / max(float(np.linalg.norm(chord)), 1.0) for chord in chords]
 
@@ -110,5 +112,6 @@ class _Usage:
         return False
 
     def _aside_m(self, stop: str, lines: Collection[Stops]) -> float:
+        """How far a stop is from the nearest of these lines through stops."""
         place = self.place
         return min(distance_to_line_m(place[stop], np.array([place[each] for each in line])) for line in lines)

@@ -34,15 +34,19 @@ class Route:
 def routes_of(feed: Feed) -> dict[str, Route]:
     routes: dict[str, Route] = {}
     for record in feed.records("routes", ["route_id", "route_type"]):
-        name = " ".join(dict.fromkeys(filter(None, (record("route_short_name"), record("route_long_name"))))).strip(
-            " -"
-        )
-        kind = record("route_type").removesuffix(".0")
-        route = Route(record("route_id"), name, record("route_short_name"), int(kind) if TYPE.fullmatch(kind) else None)
+        route = _route(record)
         if routes.get(route.id, route) != route:
             feed.note("feed-row-repeated", "routes", record.line)
         routes[route.id] = route
     return routes
+
+
+def _route(record: Record) -> Route:
+    short_name, long_name = record("route_short_name"), record("route_long_name")
+    name = short_name if short_name == long_name else f"{short_name} {long_name}"
+    route_type = record("route_type").removesuffix(".0")
+    kind = int(route_type) if TYPE.fullmatch(route_type) else None
+    return Route(record("route_id"), name.strip(" -"), short_name, kind)
 
 
 def chosen_routes(feed: Feed, wanted: Sequence[str]) -> list[Route]:
@@ -83,28 +87,40 @@ class WeeklyService:
         return self.first <= day <= self.last and day.weekday() in self.weekdays
 
 
+def _weekly_services(feed: Feed, services: set[str]) -> list[WeeklyService]:
+    weekly = []
+    for record in feed.records("calendar", ["service_id", "start_date", "end_date", *DAYS], services):
+        try:
+            weekly.append(WeeklyService.of(record))
+        except InputError as error:
+            feed.leave_out_row("calendar", record, error)
+    return weekly
+
+
+def _exceptions_by_date(feed: Feed, services: set[str]) -> dict[date, dict[str, bool]]:
+    """For each date of calendar_dates.txt, whether each service that it names runs then."""
+    exceptions: dict[date, dict[str, bool]] = defaultdict(dict)
+    for record in feed.records("calendar_dates", ["service_id", "date", "exception_type"], services):
+        try:
+            day = _date(record, "date")
+            runs = record.code("exception_type", (ADDED, REMOVED)) == ADDED
+        except InputError as error:
+            feed.leave_out_row("calendar_dates", record, error)
+            continue
+        if exceptions[day].get(record("service_id"), runs) != runs:
+            feed.note("feed-row-repeated", "calendar_dates", record.line)
+        exceptions[day][record("service_id")] = runs
+    return exceptions
+
+
 class Calendar:
     """The dates of some services."""
 
     def __init__(self, feed: Feed, services: set[str]) -> None:
         if not (feed.has("calendar") or feed.has("calendar_dates")):
             raise InputError(f"{feed.path}: it has neither calendar.txt nor calendar_dates.txt")
-        self._weekly = []
-        for record in feed.records("calendar", ["service_id", "start_date", "end_date", *DAYS], services):
-            try:
-                self._weekly.append(WeeklyService.of(record))
-            except InputError as error:
-                feed.leave_out_row("calendar", record, error)
-        self._exceptions: dict[date, dict[str, bool]] = defaultdict(dict)  # whether each service runs
-        for record in feed.records("calendar_dates", ["service_id", "date", "exception_type"], services):
-            try:
-                day, runs = _date(record, "date"), record.code("exception_type", (ADDED, REMOVED)) == ADDED
-            except InputError as error:
-                feed.leave_out_row("calendar_dates", record, error)
-                continue
-            if self._exceptions[day].get(record("service_id"), runs) != runs:
-                feed.note("feed-row-repeated", "calendar_dates", record.line)
-            self._exceptions[day][record("service_id")] = runs
+        self._weekly = _weekly_services(feed, services)
+        self._exceptions = _exceptions_by_date(feed, services)
 
     def services(self) -> set[str]:
         """Those that the feed gives any dates for."""

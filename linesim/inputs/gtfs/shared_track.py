@@ -29,7 +29,9 @@ Patterns = Collection[tuple[str, ...]]  # the stations that trips call at, in or
 
 def drop_express_links(graph: Graph, patterns: Patterns) -> None:
     """A train that skips stations runs on the same track as those that stop. A link that closes a loop stays."""
-    for one, other, link in sorted(graph.edges(data=True), key=lambda edge: -edge[2]["length_m"]):
+    longest_first = sorted(graph.edges, key=lambda ends: -graph.edges[ends]["length_m"])
+    for one, other in longest_first:
+        link = graph.edges[one, other]
         graph.remove_edge(one, other)
         furthest_m = DETOUR[link["source"]] * link["length_m"] + 100
         way = nx.single_source_dijkstra_path(graph, one, cutoff=furthest_m, weight="length_m").get(other)
@@ -44,24 +46,30 @@ def _closes_loop(way: list[str], patterns: Patterns) -> bool:
     for stops in patterns:
         for index, hop in enumerate(pairwise(stops)):
             if set(hop) == ends:
-                if inner.isdisjoint(stops[max(index - 1, 0) : index + 3]):
+                with_stops_around = stops[max(index - 1, 0) : index + 3]
+                if inner.isdisjoint(with_stops_around):
                     return False
                 directions.add(hop)
     return len(directions) == 1
 
 
 def join_side_by_side(graph: Graph, places: Mapping[str, Floats], patterns: Patterns) -> None:
-    """Make one line of two ways with different stops, if they lie along each other and no trip goes round both."""
-    while True:
-        for one, other in _pairs_of_ways(graph.copy(), places):
-            if _served_together(one, other, patterns) or not _lie_together(graph, one, other, places):
-                continue
-            if not _are_one_way_streets(one, other, places, patterns):
-                _join(graph, one, other)
-                drop_express_links(graph, patterns)
-                break  # the graph has changed, so its loops must be found again
-        else:
-            return
+    """Make one line of two ways with different stops, if they lie along each other and no trip goes round both.
+
+    Each join changes the graph, so its loops are then found again.
+    """
+    while ways := _ways_to_join(graph, places, patterns):
+        _join(graph, *ways)
+        drop_express_links(graph, patterns)
+
+
+def _ways_to_join(graph: Graph, places: Mapping[str, Floats], patterns: Patterns) -> tuple[list[str], list[str]] | None:
+    for one, other in _pairs_of_ways(graph.copy(), places):
+        if _served_together(one, other, patterns) or not _lie_together(graph, one, other, places):
+            continue
+        if not _are_one_way_streets(one, other, places, patterns):
+            return one, other
+    return None
 
 
 def _are_one_way_streets(one: list[str], other: list[str], places: Mapping[str, Floats], patterns: Patterns) -> bool:
@@ -75,23 +83,33 @@ def _are_one_way_streets(one: list[str], other: list[str], places: Mapping[str, 
         line = np.array([places[station] for station in beside])
         return max(distance_to_line_m(places[station], line) for station in way)
 
-    goes_out_and_back = is_used(one) == is_used(other[::-1]) != is_used(one[::-1]) == is_used(other)
+    out_by_one, back_by_one = is_used(one), is_used(one[::-1])
+    out_by_other, back_by_other = is_used(other), is_used(other[::-1])
+    each_is_one_way = out_by_one != back_by_one and out_by_other != back_by_other
+    goes_out_and_back = each_is_one_way and out_by_one != out_by_other
     return goes_out_and_back and max(aside_m(one, other), aside_m(other, one)) > STREET_WIDTH_M
 
 
 def _pairs_of_ways(graph: Graph, places: Mapping[str, Floats]) -> Iterator[tuple[list[str], list[str]]]:
-    """The two sides of each link's smallest loop, between its two stations that are furthest apart."""
+    """The two sides of each link's smallest loop."""
     seen = set()
     for link in sorted(graph.edges):
         rest = nx.restricted_view(graph, [], [link])
         loop = nx.shortest_path(rest, *link) if nx.has_path(rest, *link) else []
         if len(loop) > 3 and frozenset(loop) not in seen:
             seen.add(frozenset(loop))
-            first, last = max(
-                combinations(range(len(loop)), 2),
-                key=lambda ends: float(np.linalg.norm(places[loop[ends[0]]] - places[loop[ends[1]]])),
-            )
-            yield loop[first : last + 1], (loop[last:] + loop[: first + 1])[::-1]
+            yield _two_sides(loop, places)
+
+
+def _two_sides(loop: list[str], places: Mapping[str, Floats]) -> tuple[list[str], list[str]]:
+    """Cut a loop at its two stations that are furthest apart. Both sides lead from the same one to the other."""
+    apart_m = {
+        (first, last): float(np.linalg.norm(places[loop[first]] - places[loop[last]]))
+        for first, last in combinations(range(len(loop)), 2)
+    }
+    first, last = max(apart_m, key=apart_m.__getitem__)
+    way_back = loop[last:] + loop[: first + 1]
+    return loop[first : last + 1], way_back[::-1]
 
 
 def _served_together(one: list[str], other: list[str], patterns: Patterns) -> bool:

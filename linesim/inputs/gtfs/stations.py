@@ -38,27 +38,28 @@ def stations_of(feed: Feed, trips: list[FeedTrip]) -> tuple[list[FeedTrip], dict
 
 def _own_stations(feed: Feed, trips: list[FeedTrip]) -> dict[str, Station]:
     """Each stop's parent, or the stop itself. A stop with no believable place is left out."""
-    called_at = {call.stop: call.row for trip in reversed(trips) for call in trip.calls}
-    check_limit(feed.path, "stations", len(called_at) / STOPS_PER_STATION)
-    records = _with_parents(feed, set(called_at))
+    call_rows = {call.stop: call.row for trip in reversed(trips) for call in trip.calls}  # the first trip's row wins
+    check_limit(feed.path, "stations", len(call_rows) / STOPS_PER_STATION)
+    records = _with_parents(feed, set(call_rows))
     own: dict[str, Station] = {}
-    rows: dict[str, int] = {}  # that give the places
-    for stop in sorted(called_at):
+    place_rows: dict[str, int] = {}  # the row of stops.txt that gives each stop its place
+    for stop in sorted(call_rows):
         if stop not in records:
-            feed.leave_out("feed-stop-left-out", "stop_times", f"row {called_at[stop]}: stop '{stop}' is not known")
+            feed.leave_out("feed-stop-left-out", "stop_times", f"row {call_rows[stop]}: stop '{stop}' is not known")
             continue
         parent = records[stop]
         for _ in range(PARENT_LEVELS):
             parent = records.get(parent("parent_station"), parent)
         placed = parent if _has_place(parent) else records[stop]
         try:
-            own[stop], rows[stop] = _station(parent, placed), placed.line
+            own[stop] = _station(parent, placed)
+            place_rows[stop] = placed.line
         except InputError as error:
             feed.leave_out("feed-stop-left-out", "stops", placed.cause_of(error))
     for stop in sorted(misplaced_stops(trips, {stop: place_of(station) for stop, station in own.items()})):
         station = own.pop(stop)
         place = f"'{station.id}' at {station.latitude:g}, {station.longitude:g}"
-        feed.leave_out("feed-stop-left-out", "stops", f"row {rows[stop]}: no train can reach {place} in time")
+        feed.leave_out("feed-stop-left-out", "stops", f"row {place_rows[stop]}: no train can reach {place} in time")
     return own
 
 

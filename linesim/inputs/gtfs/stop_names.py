@@ -5,8 +5,8 @@ be, as in "Terminal 2". It is cut only if the feed numbers its platforms, or if 
 """
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
+from statistics import mode
 
 _DIRECTION = r"(north|south|east|west|in|out)bound(\s+platform)?|[nsew]b"
 _PLATFORM = r"(platform|track|bay|gleis|voie|quai|peron|binario|spoor|and[eé]n)\s+(\d{1,2}[a-z]?|[a-z])"
@@ -16,7 +16,8 @@ PADDED_NUMBER = re.compile(r"\s0\d$")
 
 
 def without_side(name: str) -> str:
-    """
+    """The name without the words at its end that give a direction or a platform.
+
     >>> without_side("Quay - Northbound"), without_side("Race Track Road")
     ('Quay', 'Race Track Road')
     """
@@ -33,11 +34,12 @@ def numbers_its_platforms(names: Collection[str]) -> bool:
 
 
 def station_name(stop_names: Sequence[str]) -> str:
-    """
+    """What the names share, if they differ only in their numbers; else the commonest name.
+
     >>> station_name(["Birch 3", "Birch 4"]), station_name(["Terminal 2", "Terminal 2"])
     ('Birch', 'Terminal 2')
     """
     stems = set(map(without_number, stop_names))
     if len(stems) == 1 and len(set(stop_names)) > 1:
         return stems.pop()
-    return Counter(stop_names).most_common(1)[0][0]
+    return mode(stop_names)

@@ -66,10 +66,23 @@ def _dwells_within(spare_s: float, stated_s: Floats, usual_dwell_s: float) -> Fl
 
 
 def _running_times_s(pattern: Pattern, least_s: Floats, dwells_s: Floats, spare_s: float) -> Floats:
+    """Each run takes a small supplement, and then its part of the spare time that is left.
+
+    The spare time that has been used rises along the trip, from none to all. It rises as evenly as its bounds allow.
+    """
     base_s: Floats = least_s + np.floor(least_s * min(LEAST_SUPPLEMENT, spare_s / least_s.sum()))
     spare_s -= (base_s - least_s).sum()
+    low_s, high_s = _bounds_on_used_time_s(pattern, base_s, dwells_s, spare_s)
+    progress_s = np.append(0, least_s.cumsum())
+    used_s = _taut_string(progress_s, low_s, high_s)
+    return base_s + np.diff(np.maximum.accumulate(used_s.round()))
 
-    # The spare time that the feed has used by each departure. It cannot fall from one stop to the next.
+
+def _bounds_on_used_time_s(pattern: Pattern, base_s: Floats, dwells_s: Floats, spare_s: float) -> tuple[Floats, Floats]:
+    """The least and the most of the spare time that can have been used at each stop, by the feed's departures.
+
+    Time that is used cannot be regained, so the feed's values are first replaced by the nearest ones that never fall.
+    """
     used_s = np.array(pattern.departures_s[1:-1]) - (base_s[:-1] + dwells_s).cumsum()
     timed = ~np.isnan(used_s)
     if timed.any():
@@ -78,9 +91,7 @@ def _running_times_s(pattern: Pattern, least_s: Floats, dwells_s: Floats, spare_
     rounding_s = _rounding_s(pattern)
     low_s = np.clip(np.where(timed, used_s - rounding_s, 0), 0, spare_s)
     high_s = np.clip(np.where(timed, used_s + rounding_s, spare_s), 0, spare_s)
-    progress_s = np.append(0, least_s.cumsum())
-    even_s = _taut_string(progress_s, np.array([0, *low_s, spare_s]), np.array([0, *high_s, spare_s]))
-    return base_s + np.diff(np.maximum.accumulate(even_s.round()))
+    return np.array([0, *low_s, spare_s]), np.array([0, *high_s, spare_s])
 
 
 def _rounding_s(pattern: Pattern) -> float:

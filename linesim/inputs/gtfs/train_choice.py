@@ -27,6 +27,7 @@ from linesim.version import FORMAT
 
 TRIPS_WITH_ROOM = 0.95  # the share that must have time for short dwells and a small supplement
 LONGEST_TRAIN_M = 1000
+ROTATING_MASS_FACTOR = 1.08
 
 TrainKeys = dict[str, Any]  # of a train file
 
@@ -44,6 +45,11 @@ TRAM_CAR = Car("tram", 55, 32.0, 200)
 LIGHT_RAIL_CAR = Car("light rail train", 60, 29.0, 200)
 METRO_CAR = Car("metro train", 42, 18.5, 170)
 SUBURBAN_CAR = Car("suburban train", 54, 23.0, 150)
+
+
+class Formation(NamedTuple):
+    car: Car
+    cars: int
 
 
 class Performance(NamedTuple):
@@ -68,8 +74,7 @@ class Service(NamedTuple):
 
     @property
     def is_light_rail(self) -> bool:
-        car, _ = formation_for(self)
-        return car in (TRAM_CAR, LIGHT_RAIL_CAR)
+        return formation_for(self).car in (TRAM_CAR, LIGHT_RAIL_CAR)
 
 
 def service_of(
@@ -81,22 +86,22 @@ def service_of(
     return Service(distance_m / max(time_s, 1) / KMH, distance_m / runs, headway_s, route_types)
 
 
-def formation_for(service: Service) -> tuple[Car, int]:
+def formation_for(service: Service) -> Formation:
     """The kind of car, and how many. The manual has these rules as a table."""
     is_frequent = service.headway_s < 300
     if service.route_types <= TRAM_TYPES:
         if service.speed_kmh < 24 and service.spacing_m < 700:
-            return TRAM_CAR, 1
+            return Formation(TRAM_CAR, 1)
         if service.speed_kmh < 42 or service.spacing_m < 1200:
-            return LIGHT_RAIL_CAR, 3 if service.spacing_m >= 1200 else 2
-        return (METRO_CAR if service.headway_s < 600 else SUBURBAN_CAR), 4
+            return Formation(LIGHT_RAIL_CAR, 3 if service.spacing_m >= 1200 else 2)
+        return Formation(METRO_CAR if service.headway_s < 600 else SUBURBAN_CAR, 4)
     if service.speed_kmh < 20 and service.spacing_m < 500:
-        return TRAM_CAR, 1
+        return Formation(TRAM_CAR, 1)
     if service.spacing_m >= 2500:
-        return SUBURBAN_CAR, 6
+        return Formation(SUBURBAN_CAR, 6)
     if service.route_types <= RAILWAY_TYPES and not is_frequent:
-        return SUBURBAN_CAR, 3
-    return METRO_CAR, 6 if is_frequent else 4
+        return Formation(SUBURBAN_CAR, 3)
+    return Formation(METRO_CAR, 6 if is_frequent else 4)
 
 
 def assumed_trains(service: Service, cars: int | None) -> list[TrainKeys]:
@@ -109,14 +114,15 @@ def assumed_trains(service: Service, cars: int | None) -> list[TrainKeys]:
 
 def _train_keys(car: Car, cars: int, performance: Performance) -> TrainKeys:
     mass_t, length_m = cars * car.mass_t, cars * car.length_m
-    force_kn, power_kw = round(1.08 * mass_t * performance.rate_mps2), performance.kw_per_t * mass_t
+    force_kn = round(ROTATING_MASS_FACTOR * mass_t * performance.rate_mps2)
+    power_kw = performance.kw_per_t * mass_t
     return {
         "format": FORMAT,
         "name": f"assumed {car.train_name}",
         "assumed": ["all"],
         "cars": cars,
         "mass_t": mass_t,
-        "rotating_mass_factor": 1.08,
+        "rotating_mass_factor": ROTATING_MASS_FACTOR,
         "length_m": length_m,
         "max_speed_kmh": performance.top_speed_kmh,
         "auxiliary_kw": round(0.4 * mass_t),
@@ -149,7 +155,7 @@ def given_train(path: Path, cars: int | None, findings: Findings) -> TrainKeys:
     elif cars and cars != file.cars:
         keys, estimated = scaled(file.model_dump(exclude_none=True), cars)
         keys |= {"cars": cars, "assumed": [*file.assumed, *estimated]}
-    built(keys, path)
+    built(keys, path)  # only to raise its faults under the file's own name
     return keys
 
 
@@ -185,7 +191,10 @@ def _fit(running_times: RunningTimes, patterns: Counter[Pattern]) -> _Fit:
     for pattern, count in patterns.items():
         least_s = least_times_s(pattern, running_times)
         shortest_dwells_s = SHORTEST_DWELL_S * (len(pattern.stations) - 2)
-        too_fast += count * bool(pattern.journey_s < least_s.sum())
-        inexact += count * bool(has_exact_times(pattern) and np.any(stated_running_times_s(pattern) < least_s))
-        with_room += count * bool(pattern.journey_s >= (1 + LEAST_SUPPLEMENT) * least_s.sum() + shortest_dwells_s)
+        if pattern.journey_s < least_s.sum():
+            too_fast += count
+        if has_exact_times(pattern) and np.any(stated_running_times_s(pattern) < least_s):
+            inexact += count
+        if pattern.journey_s >= (1 + LEAST_SUPPLEMENT) * least_s.sum() + shortest_dwells_s:
+            with_room += count
     return _Fit(too_fast, inexact, with_room)

@@ -4,7 +4,6 @@ trips.txt says which trips run, stop_times.txt gives their calls, and frequencie
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -49,7 +48,8 @@ def _time_s(record: Record, column: str) -> int | None:
     found = TIME.fullmatch(record(column))
     if found is None:
         raise record.fault(column, "is not a time in the form HH:MM:SS")
-    return int(found[1]) * HOUR_S + int(found[2]) * MINUTE_S + int(found[3] or 0)
+    hours, minutes, seconds = map(int, found.groups(default="0"))
+    return hours * HOUR_S + minutes * MINUTE_S + seconds
 
 
 def trips_on(feed: Feed, routes: Sequence[Route], day: date, findings: Findings) -> list[FeedTrip]:
@@ -84,13 +84,19 @@ def _running_trips(feed: Feed, routes: Sequence[Route], day: date, findings: Fin
                 feed.note("feed-row-repeated", "trips", record.line)
             records[record("trip_id")] = record
             check_limit(record.file, "trips", len(records))
-    running_routes = {record("route_id") for record in records.values()}
+    _check_routes_run(feed, routes, {record("route_id") for record in records.values()}, day, findings)
+    return {trip_id: _trip(record) for trip_id, record in records.items()}
+
+
+def _check_routes_run(
+    feed: Feed, routes: Sequence[Route], running_routes: set[str], day: date, findings: Findings
+) -> None:
+    """A route with no trips on the day gets a warning. If no route has any, that is a fault."""
     idle = {route.id: _when_it_runs(feed, route) for route in routes if route.id not in running_routes}
     if not running_routes:
         raise InputError(*(f"{feed.path}: route '{route}' has no trips on {day}; {idle[route]}" for route in idle))
     for route_id, when in idle.items():
         findings.warn("route-idle", route_id, day=day.isoformat(), when=when)
-    return {trip_id: _trip(record) for trip_id, record in records.items()}
 
 
 def _trip(record: Record) -> FeedTrip:
@@ -169,13 +175,25 @@ def _from_start(call: Call, start_s: float) -> Call:
 
 def _with_frequencies(feed: Feed, trips: list[FeedTrip], all_trips: set[str] | None) -> list[FeedTrip]:
     """A trip in frequencies.txt is only a template, which is repeated for each of its departures."""
-    starts_s: dict[str, set[int]] = defaultdict(set)
-    stops = {trip.id: len(trip.calls) for trip in trips}
+    starts_s = _starts_by_template_s(feed, {trip.id for trip in trips}, all_trips)
+    _check_expanded_size(feed, trips, starts_s)
+    expanded = [trip for trip in trips if trip.id not in starts_s]
+    for trip in trips:
+        for start_s in starts_s.get(trip.id, ()):
+            name = f"{trip.id}@{clock(start_s).replace(':', '')}"
+            expanded.append(replace(trip, id=name, block="", start_s=start_s))
+    if not expanded:
+        raise InputError(f"{feed.path}: frequencies.txt gives these routes no departures")
+    return sorted(expanded, key=lambda trip: (trip.start_s, trip.id))
+
+
+def _starts_by_template_s(feed: Feed, trips: set[str], all_trips: set[str] | None) -> dict[str, set[int]]:
+    """The departures of each trip that frequencies.txt names. One whose rows are all broken has none."""
+    starts_s: dict[str, set[int]] = {}
     departures = 0
-    for record in feed.records(
-        "frequencies", ["trip_id", "start_time", "end_time", "headway_secs"], stops, known=all_trips
-    ):
-        own_s = starts_s[record("trip_id")]
+    columns = ["trip_id", "start_time", "end_time", "headway_secs"]
+    for record in feed.records("frequencies", columns, trips, known=all_trips):
+        own_s = starts_s.setdefault(record("trip_id"), set())
         try:
             period_s = _departures_s(record)
         except InputError as error:
@@ -186,17 +204,14 @@ def _with_frequencies(feed: Feed, trips: list[FeedTrip], all_trips: set[str] | N
         departures += len(set(period_s) - own_s)
         own_s.update(period_s)
         check_limit(record.file, "trips", departures)
-    day_s = {trip.id: starts_s.get(trip.id, {trip.start_s}) for trip in trips}
-    check_limit(feed.path, "trips", sum(map(len, day_s.values())))
-    check_limit(feed.path, "stop times", sum(len(starts) * stops[trip] for trip, starts in day_s.items()))
-    expanded = [trip for trip in trips if trip.id not in starts_s]
-    for trip in trips:
-        for start_s in starts_s.get(trip.id, ()):
-            name = f"{trip.id}@{clock(start_s).replace(':', '')}"
-            expanded.append(replace(trip, id=name, block="", start_s=start_s))
-    if not expanded:
-        raise InputError(f"{feed.path}: frequencies.txt gives these routes no departures")
-    return sorted(expanded, key=lambda trip: (trip.start_s, trip.id))
+    return starts_s
+
+
+def _check_expanded_size(feed: Feed, trips: list[FeedTrip], starts_s: dict[str, set[int]]) -> None:
+    """Refuse a day that would be too large, before any template is repeated."""
+    copies = {trip.id: len(starts_s[trip.id]) if trip.id in starts_s else 1 for trip in trips}
+    check_limit(feed.path, "trips", sum(copies.values()))
+    check_limit(feed.path, "stop times", sum(copies[trip.id] * len(trip.calls) for trip in trips))
 
 
 def _departures_s(period: Record) -> range:

@@ -60,7 +60,6 @@ def _departures_by_run(trips: list[OneWayTrip]) -> list[list[_Departure]]:
     """For each two stops in turn, the departures from the one to the other, in order."""
     by_run: dict[tuple[str, str], list[_Departure]] = defaultdict(list)
     for index, trip in enumerate(trips):
-        for ends, leaves_s in zip(pairwise(trip.pattern.stations), trip.pattern.departures_s, strict=False):
-            if not math.isnan(leaves_s):
-                by_run[ends].append(_Departure(trip.start_s + leaves_s, index))
+        for run in trip.timed_runs():
+            by_run[run.origin, run.destination].append(_Departure(run.departure_s, index))
     return [sorted(departures) for departures in by_run.values()]
