@@ -37,6 +37,19 @@ OTHER_WORDS = {
     r"holidays?|ngày lễ": {HOLIDAY},
 }
 
+# Days that a sheet is not for. These patterns see each range of days in the form "mon-fri".
+RANGE_OR_DAY = rf"(?:{ANY_DAY})(?:-(?:{ANY_DAY}))?"
+SOME_DAYS = rf"(?!{DATE.pattern})(?:public |bank )?(?:{RANGE_OR_DAY}|{'|'.join(OTHER_WORDS)})\b\.?"
+AND = r"\s*(?:[&/+]|and|or|và)\s*"
+EXCEPT = r"(?:except(?:ing)?|excl(?:uding)?\.?|not(?: valid| run)?|no (?:service|trains)|trừ):?(?: on| for)?"
+# A comma may also end the days that the sheet is for, as in "mon-fri, holidays excepted".
+LIST_BEFORE = rf"(?:(?:(?<!-)(?:{ANY_DAY}),\s*)*{SOME_DAYS},?{AND})*{SOME_DAYS}"
+DAYS_LEFT_OUT = re.compile(
+    rf"\b{EXCEPT}\s+{SOME_DAYS}(?:(?:,?{AND}|,\s*){SOME_DAYS})*"
+    rf"|\bnon[- ]?{SOME_DAYS}"
+    rf"|\b{LIST_BEFORE}\s+(?:excepted|excluded)\b"
+)
+
 
 def sheets_of_day(sheets: list[Grid], day: str, network: Network, findings: Findings) -> list[Grid]:
     """The sheets to read. One that names no day is for every day."""
@@ -80,8 +93,28 @@ def days_named(text: str) -> set[int]:
 
     >>> days_named("WTT 14 Mon-Thu, valid from Sunday 4 January"), days_named("Sat_Up")
     ({0, 1, 2, 3}, {5})
+    >>> days_named("Weekdays except Friday"), days_named("Non-working days")
+    ({0, 1, 2, 3}, {5, 6})
     """
-    text = text.casefold().replace("_", " ")
+    text = DAY_RANGE.sub(r"\1-\2", text.casefold().replace("_", " "))
+    left_out = _days_mentioned("; ".join(DAYS_LEFT_OUT.findall(text)))
+    days = _days_mentioned(DAYS_LEFT_OUT.sub(";", text))
+    if left_out and not days:
+        days = _days_implied(text)
+    return days - left_out
+
+
+def _days_implied(text: str) -> set[int]:
+    """The days from which a text makes its exceptions, if it does not name them.
+
+    In a British working timetable, "Saturdays excepted" is Monday to Friday, since Sunday has its own table.
+    """
+    if "excepted" in text and "daily" not in text:
+        return WEEKDAYS | SATURDAY
+    return WEEKDAYS | SATURDAY | SUNDAY
+
+
+def _days_mentioned(text: str) -> set[int]:
     days: set[int] = set()
     for first, last in DAY_RANGE.findall(text):
         count = (_day(last) - _day(first)) % len(DAYS) + 1

@@ -89,6 +89,37 @@ def test_days_in_a_title(text, days):
     assert days_named(text) == days
 
 
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Daily except Sunday", "012345"),
+        ("Weekdays (excl. Fri)", "0123"),
+        ("Not on Saturdays, Sundays or public holidays", "01234"),
+        ("Daily except Monday to Thursday", "456"),
+        ("Mon-Sat, no service on Sundays", "012345"),
+        ("Mon-Fri except bank holidays", "01234"),
+        ("Weekdays except Friday 3 April", "01234"),
+        ("Non-working days", "56"),
+        ("Saturdays excepted", "01234"),
+        ("Daily, Saturdays excepted", "012346"),
+        ("Sundays and holidays excepted", "012345"),
+        ("Fridays, Saturdays and Sundays excepted", "0123"),
+        ("Mondays to Fridays, holidays excepted", "01234"),
+        ("Mon - Fri, Wed and Thu excepted", "014"),
+        ("Hằng ngày trừ Chủ nhật", "012345"),
+        ("Saturday non-stop trains, not for publication", "5"),
+    ],
+)
+def test_days_that_a_title_leaves_out(text, days):
+    assert days_named(text) == set(map(int, days))
+
+
+@pytest.mark.parametrize(("day", "trip"), [("monday", "W"), ("saturday", "S")])
+def test_a_sheet_is_not_read_on_the_day_that_it_leaves_out(tmp_path, day, trip):
+    scenario = load_sheets(tmp_path, {"Saturdays excepted": listed("W"), "Saturdays only": listed("S", 7)}, day=day)
+    assert [trip.id for trip in scenario.timetable] == [trip]
+
+
 def test_a_grid_in_the_operators_own_words(tmp_path):
     text = "Zug,101\nReihung,2-car\nAlpha,06:00\nBravo,06:02\n"
     keys = {"columns": {"timetable": {"Zug": "trip", "Reihung": "stock"}}, "stock": {"2-car": {"cars": 2}}}
