@@ -18,6 +18,8 @@ from linesim.model.scenario import Disturbances, Hold, TemporaryLimit
 from linesim.model.timetable import Timetable
 from linesim.units import KMH
 
+ROUNDING_M = 1e-6  # a sum of lengths with decimals may fall just short of the true total
+
 
 class HoldKeys(Schema):
     station: Name = key(..., "Where the train is held.")
@@ -97,7 +99,7 @@ def _limits_by_hop(keys: SpeedLimitKeys, network: Network, hops: list[Hop], span
     """Cut a limit at the stations that it spans. Each piece is measured from the start of its own hop."""
     total_m = sum(network.length_m(hop) for hop in hops)
     end_m = keys.end_m or total_m
-    if not keys.start_m < end_m <= total_m:
+    if not keys.start_m < end_m <= total_m + ROUNDING_M:
         raise InputError(f"start_m and end_m must rise, within the {total_m:g} m from 'from' to 'to'")
     limits = []
     hop_start_m = 0.0

@@ -48,6 +48,20 @@ def test_each_what_if_is_one_key():
     assert linesim.load("disrupted", {"disturbances.holds.0.duration_s": 60}).disturbances.holds[0].duration_s == 60
 
 
+def test_a_speed_limit_may_end_at_a_station_whose_distance_has_decimals(tmp_path):
+    sections = "from,to,length_m\nA,B,1000.3\nB,C,1248.1\nC,D,900\n"
+    limit = {"from": "A", "to": "C", "speed_limit_kmh": 30, "start_m": 500}
+    path = write_line(tmp_path, sections=sections)
+    to_the_station = linesim.load(path, {"disturbances.speed_limits": [limit]})
+    to_its_distance = linesim.load(path, {"disturbances.speed_limits": [limit | {"end_m": 2248.4}]})
+    for given, implied in zip(
+        to_its_distance.disturbances.speed_limits, to_the_station.disturbances.speed_limits, strict=True
+    ):
+        assert given.zone == pytest.approx(implied.zone, abs=1e-6)
+    with pytest.raises(linesim.InputError, match="must rise, within"):
+        linesim.load(path, {"disturbances.speed_limits": [limit | {"end_m": 2248.5}]})
+
+
 FAULTS = {
     "missing file": ({"stations": None}, r"stations\.csv: no such file"),
     "unknown key": (
