@@ -1,6 +1,7 @@
 """Every form of export must give the same energies. Each is written here from one table of known readings."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -43,6 +44,15 @@ def commas(text):
     return text.replace(".", ",")
 
 
+def serial(moment):
+    """The days that a spreadsheet saves for a cell that has lost its format."""
+    return f"{(moment - pd.Timestamp('1899-12-30')) / pd.Timedelta(days=1):.10g}"
+
+
+def day_fraction(moment):
+    return f"{(moment - moment.normalize()) / pd.Timedelta(days=1):.9g}"
+
+
 FORMS = {
     "long": plain(),
     "wide": wide("time,M-1,M-2", lambda t, a, b: f"{t:%Y-%m-%dT%H:%M:%S},{a},{b}"),
@@ -78,6 +88,27 @@ FORMS = {
 }
 
 
+# A register passes through the numbers that a spreadsheet uses for this century's dates.
+REGISTER = 40_000 + pd.concat([KWH, KWH[-1:].shift(freq=QUARTER)]).cumsum().shift(fill_value=0).round(1) / 2
+SERIAL_FORMS = {
+    "long": long("time,meter,kwh", lambda t, m, v: f"{serial(t)},{m},{v}"),
+    "decimal commas": wide("Timestamp;M-1;M-2", lambda t, a, b: commas(f"{serial(t)};{a};{b}")),
+    "start and end": wide("From,To,M-1,M-2", lambda t, a, b: f"{serial(t)},{serial(t + QUARTER)},{a},{b}"),
+    "ends": wide("Period ending,M-1,M-2", lambda t, a, b: f"{serial(t + QUARTER)},{a},{b}"),
+    "a date and an end": wide("Date,End,M-1,M-2", lambda t, a, b: f"{serial(t.normalize())},{end_of(t)},{a},{b}"),
+    "a date and a fraction": wide(
+        "Date,Time,M-1,M-2", lambda t, a, b: f"{serial(t.normalize())},{day_fraction(t)},{a},{b}"
+    ),
+    "a written date and a fraction": wide(
+        "Date,Time,M-1,M-2", lambda t, a, b: f"{t:%Y-%m-%d},{day_fraction(t)},{a},{b}"
+    ),
+    "a row for each day": FORMS["a row for each day"].replace("2026-11-12", "46338").replace("2026-11-13", "46339"),
+    "numbers in the title": "Customer,Metro\nAccount,46001\nContract,46002\n" + FORMS["wide"],
+    "a register": wide("time,M-1 MWh,M-2 MWh", lambda t, a, b: f"{serial(t)},{a},{b}", REGISTER),
+    "a register beside written dates": wide("time,M-1 MWh,Day M-2 MWh", lambda t, a, b: f"{t},{a},{b}", REGISTER),
+}
+
+
 @pytest.fixture
 def read(tmp_path):
     def read_text(text, meters=METERS, **hints):
@@ -99,6 +130,23 @@ def assert_same(kwh, expected):
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_energies(read, form):
     assert_same(read(FORMS[form]).kwh, KWH)
+
+
+def as_workbook(text, path):
+    book = openpyxl.Workbook()
+    for line in text.splitlines():
+        texts = line.replace(",", ".").split(";") if ";" in line else line.split(",")
+        book.active.append([float(text) if text.replace(".", "").isdigit() else text for text in texts])
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("form", SERIAL_FORMS)
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_spreadsheets_numbers_are_stamps_only_under_a_stamps_header(read, tmp_path, form, suffix):
+    text = SERIAL_FORMS[form]
+    readings = read(text) if suffix == "csv" else read_meters(as_workbook(text, tmp_path / "m.xlsx"), METERS)
+    assert_same(readings.kwh, 500 * KWH if "register" in form else KWH)
 
 
 def test_a_workbook_may_have_a_sheet_for_each_meter(tmp_path):

@@ -15,6 +15,7 @@ from linesim.errors import InputError, suggestion
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.cells import DASHES, Cell, as_text, unreadable
 from linesim.inputs.formats.grids import read_grids
+from linesim.inputs.formats.times import TimeStyle, time_style
 from linesim.inputs.formats.values import as_number, decimal_marks
 from linesim.inputs.meter_readings.headers import KWH, WHOLE_LINE, MeterNames, Unit
 from linesim.inputs.meter_readings.layout import END, START, Entry, Sheet, sheet_of
@@ -147,6 +148,9 @@ class _SheetReader:
         self._sheet, self._order, self._zone, self._findings = sheet, order, zone, findings
         self._moments: dict[tuple[Cell, Cell], datetime.datetime] = {}
         self._clocks: set[Clock] = set()
+        # Times whose cells have lost their format are fractions of a day. No other style is inferred for stamps.
+        style = time_style({entry.time for entry in sheet.entries})
+        self._style = style if style is TimeStyle.DAY_FRACTION else None
 
     def channels(self) -> list[_Channel]:
         sheet, findings = self._sheet, self._findings
@@ -174,7 +178,7 @@ class _SheetReader:
 
     def _moment(self, entry: Entry) -> datetime.datetime:
         if (entry.date, entry.time) not in self._moments:
-            clock = clock_in(entry.time) or Clock(0.0)  # a spreadsheet writes midnight as the date alone
+            clock = clock_in(entry.time, self._style) or Clock(0.0)  # a spreadsheet writes midnight as the date alone
             if clock.time_s > DAY_S:
                 raise InputError(f"'{entry.time}' is after 24:00")
             self._clocks.add(clock)

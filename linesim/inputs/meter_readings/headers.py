@@ -20,6 +20,7 @@ def _words(text: str) -> frozenset[str]:
 STAMP_WORDS = _words("date day time timestamp datetime hour datum zeit uhrzeit zeitstempel fecha hora heure ngay gio")
 START_WORDS = _words("start starting begin beginning from von beginn debut inicio dau")
 END_WORDS = _words("end ending ended to until bis ende fin thuc")
+BOUND_WORDS = START_WORDS | END_WORDS | _words("interval period of utc gmt local")
 METER_WORDS = _words("meter mpan nmi ean pod zahler zahlpunkt compteur contador cong substation site point")
 IMPORT_WORDS = _words("import imported delivered consumption usage bezug verbrauch")
 UNWANTED_WORDS = _words(
@@ -71,6 +72,16 @@ def words_of(cell: Cell) -> list[str]:
 
 def says(cell: Cell, words: frozenset[str]) -> bool:
     return not words.isdisjoint(words_of(cell))
+
+
+def names_stamp(cell: Cell) -> bool:
+    """Whether a header names a date, a time, or a bound of the interval.
+
+    >>> names_stamp("Reading date"), names_stamp("Period ending"), names_stamp("End reading")
+    (True, True, False)
+    """
+    is_bound = says(cell, START_WORDS | END_WORDS) and BOUND_WORDS.issuperset(words_of(cell))
+    return is_bound or says(cell, STAMP_WORDS)
 
 
 def unit_in(cell: Cell) -> Unit | None:

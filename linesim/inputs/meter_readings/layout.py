@@ -17,7 +17,7 @@ from linesim.inputs.formats.times import is_clear_time
 from linesim.inputs.formats.values import is_plain_number
 from linesim.inputs.meter_readings import headers
 from linesim.inputs.meter_readings.headers import WHOLE_LINE, MeterNames, Unit, says
-from linesim.inputs.meter_readings.stamps import TIME_RANGE, clock_in, is_date
+from linesim.inputs.meter_readings.stamps import TIME_RANGE, clock_in, is_date, is_serial
 
 START, END = "start", "end"
 ROWS_SAMPLED = 300
@@ -58,7 +58,7 @@ def _first_row_of_readings(grid: Grid) -> int | None:
     for index in range(1, len(rows)):
         above, cells = rows[index - 1], rows[index]
         below = rows[index + 1] if index + 1 < len(rows) else cells
-        dated = [column for column, cell in enumerate(cells) if is_date(cell)]
+        dated = _dated_columns(cells, header_rows=rows[max(index - 2, 0) : index])
         dates_go_on = any(is_date(cell_at(below, column)) or cell_at(below, column) == "" for column in dated)
         is_under_header = len(above) > 1 and not _is_value(above[0])
         if dates_go_on and is_under_header:
@@ -68,10 +68,25 @@ def _first_row_of_readings(grid: Grid) -> int | None:
     return None
 
 
+def _dated_columns(cells: list[Cell], header_rows: list[list[Cell]]) -> list[int]:
+    """The columns in which a row has a date. A serial number is one only under a header that says so."""
+
+    def is_headed_as_stamp(column: int) -> bool:
+        return any(headers.names_stamp(cell_at(header, column)) for header in header_rows)
+
+    dated = [column for column, cell in enumerate(cells) if is_date(cell)]
+    return [column for column in dated if not is_serial(cells[column]) or is_headed_as_stamp(column)]
+
+
 def _is_value(cell: Cell) -> bool:
     text = as_text(cell)
     is_zero = text != "" and not text.strip("0.,")
     return is_plain_number(cell) or is_zero or WITH_EXPONENT.fullmatch(text) is not None
+
+
+def _is_written_time(cell: Cell) -> bool:
+    """Whether the cell has a time that could not be a reading, or the number of a meter."""
+    return not is_serial(cell) and _is_time(cell)
 
 
 def _is_time(cell: Cell) -> bool:
@@ -124,7 +139,7 @@ class _Layout:
         dates = [column for column in self.columns if self._holds_dates(column)]
         if not dates:
             raise InputError(f"{self.grid.place}: no column holds dates; write them as 2026-11-30")
-        time_headers = [column for column in self.columns if _is_time(self.header[column])]
+        time_headers = [column for column in self.columns if _is_written_time(self.header[column])]
         if len(time_headers) >= FEWEST_TIME_COLUMNS:
             stamps = _StampColumns(dates[0], None, {*dates, *time_headers})
             return Sheet(self.grid, list(self._entries(stamps, time_headers)), stamped_at=None, is_utc=False)
@@ -142,6 +157,10 @@ class _Layout:
 
     def _holds_dates(self, column: int) -> bool:
         """A plain number is a date only under a header that says so, since it could be a meter's name or reading."""
+        if self._mostly(column, is_serial):
+            header = self.names.rest_of(self.header[column])
+            # `Day kWh` heads readings. But the table's corner may give the unit of all the values, as in `Date / kWh`.
+            return headers.names_stamp(header) and (column == 0 or not headers.unit_in(header))
         if self._mostly(column, _is_value) and not says(self.header[column], headers.STAMP_WORDS):
             return False
         return self._mostly(column, is_date)
@@ -151,7 +170,7 @@ class _Layout:
             return any(_is_time(cell) for cell in self._sample(column))
         header = self.header[column]
         is_named = says(header, headers.STAMP_WORDS) and not headers.unit_in(header)
-        return self._mostly(column, _is_time) or (is_named and self._mostly(column, _is_value))
+        return self._mostly(column, _is_written_time) or (is_named and self._mostly(column, _is_value))
 
     def _stamped_at(self, column: int) -> str | None:
         if says(self.header[column], headers.START_WORDS):

@@ -2,6 +2,7 @@
 
 In 03/04/2026, either number may be the day. The order is settled once for the whole file, by what all its dates show.
 A stamp with an offset from UTC is taken as it is written, since a timetable follows the local clock too.
+A cell that has lost its format holds a serial number: the days since 1899, with the time of day as their fraction.
 """
 
 import datetime
@@ -13,7 +14,7 @@ from zoneinfo import ZoneInfo
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.cells import Cell, as_text
-from linesim.inputs.formats.times import as_time_s
+from linesim.inputs.formats.times import TimeStyle, as_time_s
 from linesim.units import DAY_S, MINUTE_S
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
@@ -33,7 +34,8 @@ DATE_SPELLINGS = tuple(
 OFFSET = re.compile(r"\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?|(?P<utc>Z|UTC|GMT)|[A-Z]{1,3}T)$")
 TIME_RANGE = re.compile(r"(?P<start>\d\d?:\d\d)\s*(?:-|–|to)\s*\d\d?:\d\d")
 FIRST_REAL_YEAR = 1950  # a workbook keeps 24:00 as a date in 1900 or 1904
-SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
+FIRST_SERIAL_DAY, END_OF_SERIAL_DAYS = 36_526, 73_051  # the years 2000 to 2099, as a spreadsheet counts days
+SERIAL_TEXT = re.compile(r"\d{5}(?:[.,]\d+)?")
 SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 
 
@@ -45,9 +47,22 @@ class Clock(NamedTuple):
     is_range: bool = False  # such as 00:00-00:15, of which this is the start
 
 
+def _serial_date(cell: Cell) -> datetime.date | None:
+    """The date for which a serial number stands, with its time unless the number is whole."""
+    days = float(cell.replace(",", ".")) if isinstance(cell, str) and SERIAL_TEXT.fullmatch(cell) else cell
+    if not isinstance(days, float | int) or not FIRST_SERIAL_DAY <= days < END_OF_SERIAL_DAYS:
+        return None
+    moment = SERIAL_ZERO + datetime.timedelta(seconds=round(days * DAY_S))
+    return moment if days % 1 else moment.date()
+
+
+def is_serial(cell: Cell) -> bool:
+    """Whether the cell is a number that may be a date. It may as well be a reading, or the number of a meter."""
+    return _serial_date(cell) is not None
+
+
 def _date_parts(cell: Cell) -> dict[str, str] | None:
-    if isinstance(cell, float | int) and SERIAL_DAYS[0] <= cell < SERIAL_DAYS[1]:
-        cell = SERIAL_ZERO + datetime.timedelta(seconds=round(cell * DAY_S))
+    cell = _serial_date(cell) or cell
     if isinstance(cell, datetime.date) and cell.year < FIRST_REAL_YEAR:
         return None
     text = as_text(cell)
@@ -61,21 +76,24 @@ def is_date(cell: Cell) -> bool:
     return _date_parts(cell) is not None
 
 
-def clock_in(cell: Cell) -> Clock | None:
-    """The time of day in a cell, which may start with a date. None if the cell holds only a date."""
+def clock_in(cell: Cell, style: TimeStyle | None = None) -> Clock | None:
+    """The time of day in a cell, which may start with a date. None if the cell holds only a date.
+
+    `style` says what a bare number means.
+    """
     parts = _date_parts(cell)
     if parts is not None:
         cell = parts.get("rest") or parts.get("digits", "")
         if not cell:
             return None
     if not isinstance(cell, str):
-        return Clock(as_time_s(cell))
+        return Clock(as_time_s(cell, style))
     could_be_offset = parts is not None and " " not in cell  # after a date, 00:00-05:00 has an offset from UTC
     if not could_be_offset and (found := TIME_RANGE.fullmatch(cell)):
         return Clock(as_time_s(found["start"]), is_range=True)
     if offset := OFFSET.search(cell):
         return Clock(as_time_s(cell[: offset.start()]), _utc_offset_s(offset))
-    return Clock(as_time_s(cell))
+    return Clock(as_time_s(cell, style))
 
 
 def _utc_offset_s(offset: re.Match[str]) -> float | None:
