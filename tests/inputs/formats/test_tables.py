@@ -10,6 +10,10 @@ import openpyxl
 import pytest
 
 import linesim
+from linesim.inputs.findings import Findings
+from linesim.inputs.formats.cells import Grid
+from linesim.inputs.formats.columns import Column, Table
+from linesim.inputs.formats.headers import read_header
 from linesim.inputs.formats.times import as_time_s
 from linesim.inputs.formats.values import as_number
 from linesim.wording.warning import sentences
@@ -174,6 +178,15 @@ def test_a_misspelt_optional_column_is_pointed_out(tmp_path, header):
         "did you mean 'dwell_s'"
         in sentences(loaded(tmp_path, stations=STATIONS.replace("dwell_s", header)).warnings)[0]
     )
+
+
+def test_unread_columns_are_pointed_out_in_the_order_of_the_header():
+    headers = ["vehicle", "consist", "remark", "crew", "duty"]
+    optional = [Column(f"own {header}", "text", "", synonyms=(header,)) for header in headers]
+    table = Table("trips", "", (Column("trip", "text", "", required=True), *optional))
+    findings = Findings()
+    read_header(Grid("trips.csv", [(1, ["trip", *headers])]), table, findings)
+    assert re.findall("own (\\w+)", repr(findings.warnings)) == headers
 
 
 def test_a_misspelt_optional_file_is_pointed_out(tmp_path):
