@@ -95,7 +95,7 @@ def assumed_table(*scenarios: Scenario) -> pd.DataFrame:
 def toml_text(value: Any) -> str:
     """As it is typed after `--set KEY=`."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f'"{name}" = {toml_text(entry)}' for name, entry in value.items()) + "}"
+        return "{" + ", ".join(f"{toml_text(str(name))} = {toml_text(entry)}" for name, entry in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml_text, value)) + "]"
     if hasattr(value, "tolist"):  # a number or an array of numpy

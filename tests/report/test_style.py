@@ -2,6 +2,7 @@ import io
 import os
 import subprocess
 import sys
+import tomllib
 from dataclasses import replace
 
 import matplotlib
@@ -12,7 +13,7 @@ from matplotlib.text import Text
 import linesim
 from linesim import figures
 from linesim.report.files import day_reports
-from linesim.report.presentation import command_for
+from linesim.report.presentation import command_for, toml_text
 from linesim.report.words import Words
 from tests.support import ROOT, write_line
 
@@ -97,3 +98,9 @@ def test_an_override_of_none_is_given_as_python(one_trip):
     assert command_for("run", [day], [], "en").startswith(f"linesim.save(linesim.simulate({load}), out=")
     sweep = command_for("sweep", [day], ["--vary", 'name="a","b"', "--seeds", "2"], "en")
     assert sweep.startswith(f"linesim.sweep({load}, vary={{'name': ['a', 'b']}}, seeds=2, out=")
+
+
+@pytest.mark.parametrize("name", ['the "old" store', "east\\bank", "Cát Linh"])
+def test_a_name_in_a_commands_table_is_read_back_as_it_was(name):
+    stores = {name: {"station": name}}
+    assert tomllib.loads(f"wayside = {toml_text(stores)}")["wayside"] == stores
