@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 import linesim
 from linesim import figures
+from linesim.errors import InputError
 from linesim.inputs.formats.toml_file import keys_of
 from linesim.inputs.scenario.schema import ScenarioFile
 from linesim.inputs.stock.train_file import TrainFile
@@ -177,6 +178,12 @@ def test_each_figure_draws_on_the_callers_axes(weekday, name):
     assert getattr(figures, name)(weekday, ax) is ax
     FigureCanvasAgg(ax.figure).draw()
     assert ax.lines or ax.patches or ax.collections or name in ("delays", "state_of_charge")  # the weekday has neither
+
+
+@pytest.mark.parametrize("first_run", [-1, 11])
+def test_a_run_that_the_trip_does_not_have_is_refused(first_run):
+    with pytest.raises(InputError, match="has the runs 0 to 10"):
+        figures.speed_profiles(sample_day(), first_run=first_run)
 
 
 def test_the_figures_draw_the_days_numbers():

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from linesim.driving.profile import Profile
+from linesim.errors import InputError
 from linesim.report.figures.lettering import INCH_PT, width_pt
 from linesim.report.figures.name_row import NameRow
 from linesim.report.figures.style import (
@@ -67,7 +68,10 @@ def speed_profiles(result: Result, ax: Axes | None = None, *, first_run: int = 0
     >>> speed_profiles(sample_day(), first_run=6).get_ylabel()
     'Speed (km/h)'
     """
-    return draw_legs(result, typical_legs(result), first_run, ax, Words(lang))
+    legs = typical_legs(result)
+    if not 0 <= first_run < len(legs):
+        raise InputError(f"first_run is {first_run}, but the commonest trip has the runs 0 to {len(legs) - 1}")
+    return draw_legs(result, legs, first_run, ax, Words(lang))
 
 
 @styled()
