@@ -7,6 +7,7 @@ import pytest
 
 import linesim
 from linesim.wording.warning import catalogue, sentences, translated, warning
+from tests.studies.calibrate.twins import shorten_the_fit, twin_readings
 from tests.support import ROOT, write_line
 
 WORDING = ROOT / "linesim" / "wording"
@@ -75,3 +76,15 @@ def test_people_read_vietnamese_and_programs_read_english(cli, tmp_path):
         assert "model-translated" in text
         assert "The fleet is too small" not in text
     assert json.loads(done.out)["warnings"][0].startswith("The fleet is too small")
+
+
+def test_advise_warns_in_the_language_of_its_report(cli, tmp_path):
+    line = write_line(tmp_path / "line", keys={"operations": {"fleet": 1}})
+    assert "Đội tàu không đủ" in cli("advise", line, "--lang", "vi").err
+
+
+def test_calibrate_warns_in_the_language_of_its_report(cli, tmp_path, monkeypatch):
+    line = write_line(tmp_path / "line", keys={"operations": {"fleet": 1}})
+    twin_readings(line, {"train.auxiliary_kw": 160}).to_csv("meters.csv", index=False)
+    shorten_the_fit(monkeypatch)
+    assert "Đội tàu không đủ" in cli("calibrate", line, "--meters", "meters.csv", "--jobs", 1, "--lang", "vi").err

@@ -29,7 +29,7 @@ def advise(
     from linesim.report.advice_tables import SHOWN_COLUMNS
     from linesim.report.words import Words
 
-    console, day, words = Console(as_json), loaded(scenario, settings), Words()
+    console, day, words = Console(as_json, lang), loaded(scenario, settings), Words()
     folder = folder_for(out, day.name, "advise")
     with progress_bar("Trying measures") as progress:
         table = api.advise(day, prices=prices, out=folder, lang=lang, excel=excel, progress=progress)

@@ -43,7 +43,7 @@ def calibrate(
     from linesim.report import calibration_text as text
     from linesim.report.words import Words
 
-    console, day, words = Console(as_json), loaded(scenario, settings), Words()
+    console, day, words = Console(as_json, lang), loaded(scenario, settings), Words()
     folder = folder_for(out, day.name, "calibrate")
     with progress_bar("Calibrating") as progress:
         values = api.calibrate(
