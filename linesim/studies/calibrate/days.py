@@ -8,6 +8,7 @@ import datetime
 import math
 from collections.abc import Container
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -48,15 +49,21 @@ class MeteredDays:
         return np.arange(self.start_s, self.start_s + DAY_S, self.interval_s, dtype=float)
 
 
+class ServiceHours(NamedTuple):
+    first_departure_s: float
+    last_arrival_s: float
+
+
+def service_hours(scenario: Scenario) -> ServiceHours:
+    trips = scenario.timetable
+    return ServiceHours(min(trip.start_s for trip in trips), max(trip.end_s for trip in trips))
+
+
 def metered_days(readings: Readings, scenario: Scenario) -> MeteredDays:
     start_s = _day_start_s(scenario)
     days = _service_days(readings, start_s)
     shares_read = {date: float(np.isfinite(kwh).mean()) for date, kwh in days.items()}
-    reasons = dict.fromkeys(_other_days(list(days), scenario, readings.place), OTHER_DAY)
-    reasons |= dict.fromkeys(_incomplete(shares_read, reasons.keys(), start_s, readings.place), GAPS)
-    complete = {date: kwh for date, kwh in days.items() if date not in reasons}
-    reasons |= dict.fromkeys(_unusual(complete, readings.interval_s), UNUSUAL)
-
+    reasons = _reasons_to_leave_out(days, shares_read, scenario, readings)
     used = [date for date in days if date not in reasons]
     tested = used[TEST_EVERY - 1 :: TEST_EVERY] if len(used) >= FEWEST_TO_TEST else []
     rows = [
@@ -75,10 +82,19 @@ def metered_days(readings: Readings, scenario: Scenario) -> MeteredDays:
     return MeteredDays(tuple(readings.kwh.columns), start_s, readings.interval_s, fit_kwh, test_kwh, pd.DataFrame(rows))
 
 
+def _reasons_to_leave_out(
+    days: dict[datetime.date, Floats], shares_read: dict[datetime.date, float], scenario: Scenario, readings: Readings
+) -> dict[datetime.date, str]:
+    """Each test looks only at the days that have passed the tests before it."""
+    reasons = dict.fromkeys(_other_days(list(days), scenario, readings.place), OTHER_DAY)
+    reasons |= dict.fromkeys(_incomplete(shares_read, reasons.keys(), _day_start_s(scenario), readings.place), GAPS)
+    complete = {date: kwh for date, kwh in days.items() if date not in reasons}
+    return reasons | dict.fromkeys(_unusual(complete, readings.interval_s), UNUSUAL)
+
+
 def _day_start_s(scenario: Scenario) -> int:
     """Midnight, or the first whole hour after a service that runs past midnight."""
-    first_s = min(trip.start_s for trip in scenario.timetable)
-    last_s = max(trip.arrivals_s[-1] for trip in scenario.timetable)
+    first_s, last_s = service_hours(scenario)
     hours = min(math.ceil((last_s + RUN_TO_DEPOT_S - DAY_S) / HOUR_S), math.floor(first_s / HOUR_S))
     return max(hours, 0) * HOUR_S
 

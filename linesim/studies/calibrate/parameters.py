@@ -123,18 +123,33 @@ def parameters_of(scenario: Scenario, wanted: Sequence[str]) -> list[Parameter]:
 
 
 def _given_value(scenario: Scenario, key: str) -> float:
-    steps = key_steps(key)
-    stock = steps[1] if steps[0] == "stock" and steps[1:] and steps[1] in scenario.stock else None
-    train_key = ".".join(steps[2:] if stock else steps[1:])
-    if (stock or steps[0] == "train") and train_key in TRAIN_KEYS:
-        attribute, to_si = TRAIN_KEYS[train_key]
-        if train_key == "auxiliary_kw" and (season := scenario.settings.get("season")):
-            to_si *= seasons_of(scenario)[season].auxiliary_factor or 1
-        return float(f"{getattr(scenario.train_of(stock), attribute) / to_si:.10g}")
+    of_train = _train_value(scenario, key)
+    return _setting_value(scenario, key) if of_train is None else of_train
+
+
+def _train_value(scenario: Scenario, key: str) -> float | None:
+    """The value of `train.KEY` or `stock.NAME.KEY`, read from the train itself. It is None for any other key."""
+    match key_steps(key):
+        case ("train", *steps):
+            train = scenario.train
+        case ("stock", stock, *steps) if stock in scenario.stock:
+            train = scenario.stock[stock]
+        case _:
+            return None
+    train_key = ".".join(steps)
+    if train_key not in TRAIN_KEYS:
+        return None
+    attribute, to_si = TRAIN_KEYS[train_key]
+    if train_key == "auxiliary_kw" and (season := scenario.settings.get("season")):
+        to_si *= seasons_of(scenario)[season].auxiliary_factor or 1
+    return float(f"{getattr(train, attribute) / to_si:.10g}")
+
+
+def _setting_value(scenario: Scenario, key: str) -> float:
     if key == LOAD and scenario.passengers:
         raise InputError(f"key '{LOAD}' has no effect beside a demand table; fit '{DEMAND}'")
     value = value_under(scenario.settings, key)
-    if isinstance(value, float) and steps[0] != "tariff":
+    if isinstance(value, float) and key_steps(key)[0] != "tariff":
         return value
     known = [*(name for name, _ in keys_of(ScenarioFile)), *(f"train.{name}" for name in TRAIN_KEYS)]
     if value is None and key in known:
@@ -169,7 +184,10 @@ def _believable_bounds(scenario: Scenario, key: str, given: float) -> Bounds:
 
 
 def _followers(scenario: Scenario, key: str, given: float, fitted: list[str]) -> dict[str, float]:
-    """The same key of each stock that does not take it from `train`, and is not fitted by itself."""
+    """The same key of each stock that does not take it from `train`, and is not fitted by itself.
+
+    To find those stocks, the key of `train` is changed a little. A stock whose value stays the same has its own.
+    """
     if not key.startswith("train.") or not scenario.settings["stock"]:
         return {}
     changed = with_overrides(scenario, {key: 0.999 * given if given > 1 else max(given - 1e-3, 1e-3)}, LABEL)

@@ -12,7 +12,12 @@ from linesim.errors import InputError, SimulationError
 from linesim.studies.calibrate.regression import Regression, Solution
 from linesim.studies.calibrate.surface import Round, Simulator, Surface
 
-ROUNDS = (Round(1, 1, 0.6), Round(2, 1, 0.35), Round(4, 2, 0.2), Round(10, 3, 0.12))
+ROUNDS = (
+    Round(level_seeds=1, slope_seeds=1, reach=0.6),
+    Round(level_seeds=2, slope_seeds=1, reach=0.35),
+    Round(level_seeds=4, slope_seeds=2, reach=0.2),
+    Round(level_seeds=10, slope_seeds=3, reach=0.12),
+)
 MOST_EXTRA_ROUNDS = 2  # the last round is repeated while its step is as long as it may be
 CHECK_SEEDS = 6
 MOST_RETREATS = 3
@@ -45,14 +50,17 @@ def search(simulator: Simulator, regression: Regression) -> Found:
         values = regression.best(surfaces[-1], plan.reach).values
         has_settled = bool(np.all(np.abs(values - surfaces[-1].centre) / spans < 0.99 * plan.reach))
 
-    checked = _surface_near(simulator, values, Round(CHECK_SEEDS, 0, 0), surfaces)
+    checked = _surface_near(simulator, values, Round(CHECK_SEEDS, slope_seeds=0, reach=0), surfaces)
     final = Surface(checked.centre, checked.level_kwh, surfaces[-1].slopes_kwh)
-    found = Found(final, regression.best(final, NO_REACH), has_settled)
-    # A day's energy can jump where a value changes a running time. The last step may then have led to a worse day.
-    for surface in surfaces:
+    return _unless_earlier_is_better(Found(final, regression.best(final, NO_REACH), has_settled), surfaces, regression)
+
+
+def _unless_earlier_is_better(found: Found, earlier: list[Surface], regression: Regression) -> Found:
+    """A day's energy can jump where a value changes a running time. The last step may then have led to a worse day."""
+    for surface in earlier:
         solution = regression.best(surface, NO_REACH)
         if solution.misfit < CLEARLY_BETTER * found.solution.misfit:
-            found = Found(surface, solution, has_settled)
+            found = Found(surface, solution, found.has_settled)
     return found
 
 

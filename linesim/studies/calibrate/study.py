@@ -35,7 +35,15 @@ from linesim.studies.calibrate.days import (
     mean_day,
     metered_days,
 )
-from linesim.studies.calibrate.parameters import LABEL, LOAD, Parameter, default_keys, overrides_of, parameters_of
+from linesim.studies.calibrate.parameters import (
+    DEMAND,
+    LABEL,
+    LOAD,
+    Parameter,
+    default_keys,
+    overrides_of,
+    parameters_of,
+)
 from linesim.studies.calibrate.regression import Regression, Uncertainty
 from linesim.studies.calibrate.search import Found, days_planned, search
 from linesim.studies.calibrate.surface import Simulator
@@ -80,13 +88,7 @@ def calibrate(
     spread = regression.uncertainty(found.surface, found.solution)
     trains_kwh, other_kwh = found.surface.level_kwh, found.solution.other_kwh(days)
     before, after = (agreement(days.test_kwh, kwh, days.interval_s) for kwh in (before_kwh, trains_kwh + other_kwh))
-    tables = {
-        "fitted": _fitted_table(parameters, found, spread),
-        "meter_fit": _meters_table(days, before_kwh, found, spread),
-        "days": days.table,
-        "mean_day": _mean_day_table(days, before_kwh, trains_kwh, other_kwh),
-        "compared_hours": _hours_table(days, before_kwh, trains_kwh + other_kwh),
-    }
+    tables = _tables(parameters, days, before_kwh, found, spread)
     of_fit = [
         *_warnings_of_agreement(after, tables["meter_fit"], clock_shift_s(days, trains_kwh)),
         *doubts.doubts_of_timetable(regression, found, days),
@@ -95,12 +97,12 @@ def calibrate(
     ]
     reasons = [record for record in of_fit if record.kind in SIGNS_OF_DOUBT]
     records = [*of_fit, *_warnings_of_days(days), *readings.warnings]
-    if fit is None and len(parameters) < 3:
+    if fit is None and not any(parameter.key in (LOAD, DEMAND) for parameter in parameters):
         records.append(warning("load-not-fitted", LOAD))
     if simulator.days_failed:
         records.append(warning("trial-days-failed", days=simulator.days_failed))
     summary: dict[str, Any] = {
-        "verdict": NO_FIT if not after.is_within_limits else DOUBTFUL if reasons else MATCHES,
+        "verdict": _verdict(after, reasons),
         "reasons": sentences(reasons),
         "doubts": sentences(record for record in of_fit if record not in reasons),
         "fitted": overrides_of(parameters, found.surface.centre.tolist()),
@@ -109,12 +111,7 @@ def calibrate(
         "after": after._asdict(),
         "limits": {"nmbe_pct": MOST_NMBE_PCT, "cv_rmse_pct": MOST_CV_RMSE_PCT},
         "held_out": days.is_held_out,
-        "readings": {
-            "file": Path(readings.place).name,
-            "interval_s": days.interval_s,
-            "stamps": readings.stamped_at,
-            "units": list(readings.units),
-        },
+        "readings": _readings_summary(readings),
         "days_simulated": simulator.days_done,
         "meters": tables["meter_fit"].to_dict("records"),
         "days": days.table.to_dict("records"),
@@ -123,11 +120,39 @@ def calibrate(
     return Calibration(_with_fitted(scenario, summary["fitted"]), tables, summary)
 
 
+def _verdict(after: Agreement, reasons_to_doubt: Sequence[WarningRecord]) -> str:
+    if not after.is_within_limits:
+        return NO_FIT
+    return DOUBTFUL if reasons_to_doubt else MATCHES
+
+
+def _readings_summary(readings: Readings) -> dict[str, Any]:
+    return {
+        "file": Path(readings.place).name,
+        "interval_s": readings.interval_s,
+        "stamps": readings.stamped_at,
+        "units": list(readings.units),
+    }
+
+
 def _with_fitted(scenario: Scenario, values: dict[str, float]) -> Scenario:
     """An earlier calibration's values are set again, because a mark holds only for the keys that are set with it."""
     keys = sources_of(scenario).keys
     earlier = {entry.key: value_under(keys, entry.key) for entry in scenario.assumed if entry.source == FITTED}
     return with_overrides(scenario, earlier | values | {"fitted": list(earlier | values)}, LABEL)
+
+
+def _tables(
+    parameters: Sequence[Parameter], days: MeteredDays, before_kwh: Floats, found: Found, spread: Uncertainty
+) -> dict[str, pd.DataFrame]:
+    trains_kwh, other_kwh = found.surface.level_kwh, found.solution.other_kwh(days)
+    return {
+        "fitted": _fitted_table(parameters, found, spread),
+        "meter_fit": _meters_table(days, before_kwh, found, spread),
+        "days": days.table,
+        "mean_day": _mean_day_table(days, before_kwh, trains_kwh, other_kwh),
+        "compared_hours": _hours_table(days, before_kwh, trains_kwh + other_kwh),
+    }
 
 
 def _fitted_table(parameters: Sequence[Parameter], found: Found, spread: Uncertainty) -> pd.DataFrame:
@@ -219,6 +244,6 @@ def _warnings_of_days(days: MeteredDays) -> list[WarningRecord]:
             records.append(warning("day-unlike-the-others", day["date"]))
         elif day["use"] != LEFT_OUT and day["read_pct"] < 100:
             records.append(warning("day-with-gaps", day["date"], missing_pct=100 - day["read_pct"]))
-    if TEST not in set(days.table["use"]):
+    if not days.is_held_out:
         records.append(warning("no-test-days", days=len(days.fit_kwh), fewest=FEWEST_TO_TEST))
     return records

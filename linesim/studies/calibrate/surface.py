@@ -42,6 +42,11 @@ class Surface:
     slopes_kwh: Floats  # by parameter, interval and meter; per span of the parameter
 
 
+class _SlopeEnd(NamedTuple):
+    value: float  # of the one parameter that differs from the centre
+    scenario: Scenario
+
+
 class Simulator:
     """Simulates the scenario at other values, and gives what its meters would read."""
 
@@ -70,27 +75,31 @@ class Simulator:
     def surface(self, centre: Floats, plan: Round) -> Surface:
         """Raises InputError or SimulationError if no day at the centre, or no pair for some slope, can be run."""
         level_kwh = self.mean_kwh(self.at(centre), plan.level_seeds)
-        seeds = [next(self._seeds) for _ in range(plan.slope_seeds)]
+        return Surface(centre, level_kwh, self._slopes_kwh(centre, plan.slope_seeds))
+
+    def _slopes_kwh(self, centre: Floats, seed_count: int) -> Floats:
+        """By central differences. The days of all the slopes are simulated in one batch, to keep the workers busy."""
+        seeds = [next(self._seeds) for _ in range(seed_count)]
         scenarios, steps = [], []
         for index, parameter in enumerate(self.parameters if seeds else ()):
-            (low, lower), (high, higher) = (self._beside(centre, index, side) for side in (-1, 1))
-            steps.append((high - low) / parameter.span or 1.0)
-            scenarios += [replace(end, seed=seed) for seed in seeds for end in (lower, higher)]
-        readings = iter(self._readings(scenarios))
+            lower, higher = self._beside(centre, index, side=-1), self._beside(centre, index, side=1)
+            steps.append((higher.value - lower.value) / parameter.span or 1.0)  # if the ends are one, the slope is 0
+            scenarios += [replace(end.scenario, seed=seed) for seed in seeds for end in (lower, higher)]
+        readings = iter(self._readings(scenarios))  # they are taken in the order in which their days were listed
         slopes_kwh = []
         for step in steps:
-            pairs = [(next(readings), next(readings)) for _ in seeds]
-            slopes_kwh.append(self._mean([_difference(*pair) for pair in pairs]) / step)
-        return Surface(centre, level_kwh, np.array(slopes_kwh))
+            differences_kwh = [_difference(lower=next(readings), higher=next(readings)) for _ in seeds]
+            slopes_kwh.append(self._mean(differences_kwh) / step)
+        return np.array(slopes_kwh)
 
-    def _beside(self, centre: Floats, index: int, side: int) -> tuple[float, Scenario]:
+    def _beside(self, centre: Floats, index: int, side: int) -> _SlopeEnd:
         """One end of a slope. It is the centre itself, if the scenario does not accept these values together."""
         parameter, values = self.parameters[index], centre.copy()
         values[index] = np.clip(centre[index] + side * self.HALF_STEP * parameter.span, parameter.low, parameter.high)
         try:
-            return values[index], self.at(values)
+            return _SlopeEnd(values[index], self.at(values))
         except InputError:
-            return centre[index], self.at(centre)
+            return _SlopeEnd(centre[index], self.at(centre))
 
     def _seeded(self, scenario: Scenario, seeds: int) -> list[Scenario]:
         is_random = scenario.disturbances.dwell_sd_s > 0
