@@ -17,6 +17,7 @@ from typing import NamedTuple
 from networkx.utils import UnionFind
 
 from linesim.model.network import ONE_WAY, Hop, Network, Path
+from linesim.model.scenario import Scenario
 from linesim.model.timetable import Trip
 
 
@@ -100,6 +101,14 @@ class Directions:
 
     def _changes_track_direction(self, passage: Passage) -> bool:
         return (passage.way_in in self._up_hops) != (passage.way_out in self._up_hops)
+
+
+def down_trips(scenario: Scenario) -> set[str]:
+    """The ids of the trips that go down the line."""
+    trips = scenario.timetable
+    directions = Directions(scenario.network, trips)
+    down_patterns = set(filter(directions.is_down, {trip.stations for trip in trips}))
+    return {trip.id for trip in trips if trip.stations in down_patterns}
 
 
 def _trips_through(network: Network, trips: Iterable[Trip]) -> Counter[Passage]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linesim.model.directions import Directions
+from linesim.model.directions import down_trips
 from linesim.model.scenario import Scenario
 from linesim.reading import Reading
 from linesim.studies.batch import Progress, run_days
@@ -35,23 +35,30 @@ class Trial(NamedTuple):
     original: int  # the position of the scenario that it was made from
 
 
+class Pair(NamedTuple):
+    original: Outcome
+    trial: Outcome
+
+
 @dataclass(frozen=True)
 class Chance:
     """The trial days that could be simulated, each paired with the day that it was made from."""
 
-    pairs: dict[str, list[tuple[Outcome, Outcome]]]  # by what was changed
+    pairs: dict[str, list[Pair]]  # by what was changed
 
     def largest_change(self, changed: str, metric: str) -> float:
         """NaN if there was no such trial."""
-        values = np.array([[day.figures[metric] for day in pair] for pair in self.pairs[changed]], dtype=float)
-        return float(np.abs(values[:, 1] - values[:, 0]).max()) if len(values) else np.nan
+        pairs = self.pairs[changed]
+        originals = np.array([pair.original.figures[metric] for pair in pairs], dtype=float)
+        trials = np.array([pair.trial.figures[metric] for pair in pairs], dtype=float)
+        return float(np.abs(trials - originals).max()) if pairs else np.nan
 
 
 def planned_trials(days: Sequence[Scenario], try_seeds: bool) -> list[Trial]:
     """Other offsets of the first day, and other seeds of the first day that has random dwells."""
     baseline = days[0]
     is_large = sum(len(trip.stations) for trip in baseline.timetable) > LARGE_DAY_STOPS
-    down = _down_trips(baseline)
+    down = down_trips(baseline)
     trials = []
     if 0 < len(down) < len(baseline.timetable):
         for shift_s in SHIFTS_S[: SHIFTS_OF_LARGE_DAY if is_large else None]:
@@ -67,17 +74,18 @@ def planned_trials(days: Sequence[Scenario], try_seeds: bool) -> list[Trial]:
 
 def measured(trials: Sequence[Trial], originals: Sequence[Outcome], jobs: int | None, progress: Progress) -> Chance:
     """A trial that fails is left out: no railway would run an offset that jams its line."""
-    pairs: dict[str, list[tuple[Outcome, Outcome]]] = {"offset": [], "seed": []}
+    pairs: dict[str, list[Pair]] = {"offset": [], "seed": []}
     for done, (position, outcome) in enumerate(run_days([trial.day for trial in trials], jobs), start=1):
         if outcome.error is None:
-            pairs[trials[position].changed].append((originals[trials[position].original], outcome))
+            trial = trials[position]
+            pairs[trial.changed].append(Pair(originals[trial.original], outcome))
         progress(done, len(trials))
     return Chance(pairs)
 
 
 def digest_but_for_chance(day: Scenario) -> str:
     """Two days have the same digest if they differ in nothing but the offset between the directions, and the seed."""
-    down = _down_trips(day)
+    down = down_trips(day)
     first_down_s = min((trip.start_s for trip in day.timetable if trip.id in down), default=0.0)
     trips = []
     for trip in sorted(_with_shift(day, down, -first_down_s).timetable, key=lambda trip: trip.id):
@@ -88,12 +96,6 @@ def digest_but_for_chance(day: Scenario) -> str:
 
 def _whole_ms(times_s: Sequence[float]) -> tuple[int, ...]:
     return tuple(round(1000 * time_s) for time_s in times_s)
-
-
-def _down_trips(day: Scenario) -> set[str]:
-    directions = Directions(day.network, day.timetable)
-    down_patterns = set(filter(directions.is_down, {trip.stations for trip in day.timetable}))
-    return {trip.id for trip in day.timetable if trip.stations in down_patterns}
 
 
 def _with_shift(day: Scenario, moved: set[str], shift_s: float) -> Scenario:

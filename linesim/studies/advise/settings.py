@@ -11,7 +11,7 @@ from linesim.studies.advise.appraisal import Action, Appraiser, Measure, most_va
 from linesim.studies.optimiser.driving_choice import receptivity_credit
 from linesim.studies.optimiser.judge import Judge
 from linesim.studies.optimiser.options import Options
-from linesim.studies.optimiser.study import best_outcome, written_scenario
+from linesim.studies.optimiser.study import best_retiming, written_scenario
 
 VOLTAGE_STEP_SHARE = 0.025  # of the no-load voltage: a usual step between a transformer's taps
 MOST_VOLTAGE_STEPS = 4
@@ -35,7 +35,7 @@ def best_timetable(appraiser: Appraiser, base: Measure, on_progress: Callable[[f
     Retimed trains reuse more of each other's braking energy, so that driving is then searched again.
     """
     given, options = base.day.scenario, Options(extra_trains=0)
-    best = best_outcome(Judge(given, options), base.day, options, on_progress).best.day.scenario
+    best = best_retiming(Judge(given, options), base.day, options, on_progress).best.day.scenario
     actions = [Action("timetable", appraiser.prices["timetable"])]
     if best.driving.strategy != given.driving.strategy:
         actions.append(_driving_action(appraiser, base, best.driving.regen_credit))
@@ -51,28 +51,30 @@ def best_voltage(appraiser: Appraiser, base: Measure) -> Measure | None:
 
     So the search steps each way, for as long as each step is allowed and saves more than the one before.
     """
-    scenario = base.day.scenario
-    substations = scenario.supply.substations
-    step_v = round(VOLTAGE_STEP_SHARE * min(substation.no_load_v for substation in substations))
-    price = appraiser.prices["voltage_per_substation"] * len(substations)
+    supply = base.day.scenario.supply
+    voltages_v = [substation.no_load_v for substation in supply.substations]
+    step_v = round(VOLTAGE_STEP_SHARE * min(voltages_v))
     # A rectifier's no-load voltage lies between the nominal voltage and the highest lasting one.
-    voltages_v = [substation.no_load_v for substation in substations]
-    room_v = {
-        -1: min(voltages_v) - nearest_system(max(voltages_v)).nominal_v,
-        1: scenario.supply.band_max_v - max(voltages_v),
-    }
-    best_each_way = []
-    for direction in (-1, 1):
-        best = base
-        for steps in range(1, min(MOST_VOLTAGE_STEPS, int(room_v[direction] // step_v)) + 1):
-            change_v = direction * steps * step_v
-            overrides = {"supply.no_load_change_v": scenario.settings["supply"]["no_load_change_v"] + change_v}
-            tried = appraiser.try_on(base, overrides, Action("voltage", price, {"change_v": change_v}))
-            if tried is None or tried.saving_per_year <= best.saving_per_year:
-                break
-            best = tried
-        best_each_way.append(best)
-    return _if_it_saves(max(best_each_way, key=lambda measure: measure.saving_per_year), base)
+    room_below_v = min(voltages_v) - nearest_system(max(voltages_v)).nominal_v
+    room_above_v = supply.band_max_v - max(voltages_v)
+    lower = _after_voltage_steps(appraiser, base, -step_v, room_below_v)
+    higher = _after_voltage_steps(appraiser, base, step_v, room_above_v)
+    return _if_it_saves(max(lower, higher, key=lambda measure: measure.saving_per_year), base)
+
+
+def _after_voltage_steps(appraiser: Appraiser, base: Measure, step_v: int, room_v: float) -> Measure:
+    """The last of the steps one way that saved more than the step before. It is `base` if the first did not."""
+    scenario = base.day.scenario
+    price = appraiser.prices["voltage_per_substation"] * len(scenario.supply.substations)
+    best = base
+    for steps in range(1, min(MOST_VOLTAGE_STEPS, int(room_v // abs(step_v))) + 1):
+        change_v = steps * step_v
+        overrides = {"supply.no_load_change_v": scenario.settings["supply"]["no_load_change_v"] + change_v}
+        tried = appraiser.try_on(base, overrides, Action("voltage", price, {"change_v": change_v}))
+        if tried is None or tried.saving_per_year <= best.saving_per_year:
+            break
+        best = tried
+    return best
 
 
 def _driving_action(appraiser: Appraiser, base: Measure, credit: float) -> Action:

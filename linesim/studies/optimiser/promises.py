@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linesim.arrays import Floats
-from linesim.model.network import SINGLE
+from linesim.model.network import SINGLE, Hop
 from linesim.model.scenario import Scenario
 from linesim.model.timetable import Trip
 from linesim.operations.planning.patterns import Plans
@@ -41,6 +41,14 @@ class DelayTolerance(NamedTuple):
 
 UNDISTURBED = DelayTolerance(mean_s=0.05, longest_s=0.5)
 UNDER_NOISE = DelayTolerance(mean_s=0.15, longest_s=5.0)  # the longest delay is one draw, so it varies by chance
+
+
+class _SectionEnd(NamedTuple):
+    """One end of a section, for the trains that go one way."""
+
+    origin: str
+    destination: str
+    at: str  # one of those two stations
 
 
 class _Use(NamedTuple):
@@ -121,7 +129,7 @@ def _gaps(given: Plans, new: Plans) -> Iterator[_Gap]:
             yield _Gap(behind.time_s - ahead.time_s, after_s, _tolerance_s(ahead, behind))
     for section in (section for section in network.sections if section.tracks == SINGLE):
         for end, other in ((section.start, section.end), (section.end, section.start)):
-            arriving, leaving = (other, end, end), (end, other, end)
+            arriving, leaving = _SectionEnd(other, end, at=end), _SectionEnd(end, other, at=end)
             yield from _meets(before[arriving], after[arriving], before[leaving], after[leaving])
 
 
@@ -142,21 +150,18 @@ def _tolerance_s(one: _Use, other: _Use) -> float:
     return ROUNDING_S if one.is_stop and other.is_stop else PASSING_TOLERANCE_S
 
 
-def _uses(plans: Plans) -> dict[tuple[str, str, str], list[_Use]]:
-    """By the station left, the station reached, and which of the two the time is at."""
+def _uses(plans: Plans) -> dict[_SectionEnd, list[_Use]]:
+    entering: dict[Hop, list[_Use]] = defaultdict(list)
+    leaving: dict[Hop, list[_Use]] = defaultdict(list)
+    for times in map(plans.station_times, plans.scenario.timetable):
+        stops = set(times.stop_indices)
+        for index, hop in enumerate(pairwise(times.path)):
+            entering[hop].append(_Use(times.trip, index, times.departures_s[index], index in stops))
+            leaving[hop].append(_Use(times.trip, index, times.arrivals_s[index + 1], index + 1 in stops))
     uses = defaultdict(list)
-    for trip in plans.scenario.timetable:
-        pattern = plans.pattern_of(trip)
-        path, stations_m = pattern.route.path, pattern.route.stations_m
-        for stop, (first, last) in enumerate(pairwise(pattern.stop_indices)):
-            times_s = {first: trip.departures_s[stop], last: trip.arrivals_s[stop + 1]}
-            for passed in range(first + 1, last):
-                profile = plans.planned(trip, stop).profile
-                times_s[passed] = times_s[first] + profile.time_at(stations_m[passed] - stations_m[first])
-            for start in range(first, last):
-                for end in (start, start + 1):
-                    use = _Use(trip.id, start, times_s[end], end in (first, last))
-                    uses[path[start], path[start + 1], path[end]].append(use)
+    for origin, destination in entering:
+        uses[_SectionEnd(origin, destination, at=origin)] = entering[origin, destination]
+        uses[_SectionEnd(origin, destination, at=destination)] = leaving[origin, destination]
     return uses
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from linesim.driving.runs import Runs
+from linesim.model.directions import down_trips
 from linesim.model.scenario import Scenario
 from linesim.model.timetable import Call, Timetable
 from linesim.operations.day import Day
@@ -20,13 +21,7 @@ from linesim.studies.optimiser.power_map.day_map import DayMap
 from linesim.studies.optimiser.power_map.fit import fitted_to_supply
 from linesim.studies.optimiser.power_map.shapes import Shapes
 from linesim.studies.optimiser.search.groups import Group, attach, group_of, trips_that_move_together
-from linesim.studies.optimiser.search.offsets import (
-    OffsetLimits,
-    OffsetSearch,
-    directions_share_rails,
-    down_trips,
-    with_offsets,
-)
+from linesim.studies.optimiser.search.offsets import OffsetLimits, OffsetSearch, directions_share_rails, with_offsets
 from linesim.studies.optimiser.search.retimer import Retimer
 from linesim.studies.optimiser.search.separations import Margins, separations_of
 
@@ -88,10 +83,9 @@ class Proposals:
         trip_of = {trip.id: trip for trip in scenario.timetable}
         groups = []
         for trips in trips_that_move_together(self.periods, options.regular):
-            groups.append(
-                group_of([trip_of[trip.id] for trip in trips], scenario.network, self._shapes, options, fixed_at)
-            )
-            self._hold_around_delays(groups[-1])
+            group = group_of([trip_of[trip.id] for trip in trips], scenario.network, self._shapes, options, fixed_at)
+            self._hold_around_delays(group)
+            groups.append(group)
         margins = Margins(
             self._headway_s + options.buffer_s, options.least_recovery_s, LEAST_GAP_SHARE if keeps_headways else 0.0
         )
@@ -104,7 +98,8 @@ class Proposals:
         for trip in group.trips:
             for stop in range(len(trip.stations)):
                 if Call(trip.id, stop) in self._late_calls:
-                    held = slice(max(2 * stop - EVENTS_HELD_AROUND_A_DELAY, 0), 2 * stop + EVENTS_HELD_AROUND_A_DELAY)
+                    departure = 2 * stop  # the number of its event within the trip
+                    held = slice(max(departure - EVENTS_HELD_AROUND_A_DELAY, 0), departure + EVENTS_HELD_AROUND_A_DELAY)
                     group.shift.least_s[held] = group.shift.most_s[held] = 0
 
 

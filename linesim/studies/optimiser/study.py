@@ -6,6 +6,7 @@ writing the optimised scenario, reading it back and simulating it, so they are w
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -49,7 +50,7 @@ class Optimised:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Retiming:
     """The day that the optimiser hands back, and the stages that led to it."""
 
     stages: Stages
@@ -66,8 +67,8 @@ def optimise(scenario: Scenario, options: Options, progress: Progress) -> Optimi
     on_progress = _never_back(progress)
     judge = Judge(scenario, options)
     given_day = judge.as_given(judge.given_day)
-    outcome = best_outcome(judge, given_day, options, on_progress)
-    stages, best = outcome.stages, outcome.best
+    retiming = best_retiming(judge, given_day, options, on_progress)
+    stages, best = retiming.stages, retiming.best
 
     written, files = written_scenario(best.day.scenario, scenario)
     undisturbed = judge.undisturbed_day(written)
@@ -79,23 +80,23 @@ def optimise(scenario: Scenario, options: Options, progress: Progress) -> Optimi
     ]
 
     steps = tables.steps_table(_step_days(judge, given_day, stages) | {"dwells": final_day}, options.measure)
-    found = {
+    by_name = {
         "steps": steps,
         "periods": tables.periods_table(stages.proposals.periods, best.offsets_s),
         "changes": tables.changes_table(stages.proposals.periods, written.timetable),
         "promises": pd.DataFrame(promises),
     }
     if options.extra_seconds:
-        found |= extra_time_tables(judge.as_given(stages.after["driving"].day), options.extra_seconds, judge.simulate)
-    warnings = (*outcome.warnings, *_option_warnings(judge, options, promises), *final_day.warnings)
+        by_name |= extra_time_tables(judge.as_given(stages.after["driving"].day), options.extra_seconds, judge.simulate)
+    warnings = (*retiming.warnings, *_option_warnings(judge, options, promises), *final_day.warnings)
     summary = _summary(judge, stages, options, steps, given_day, final_day)
     if options.regular:
         summary |= _cost_of_regularity(judge, stages, options, steps)
     progress(100, 100)
-    return Optimised(summary | {"warnings": sentences(warnings)}, found, files, Plans(written, judge.runs), warnings)
+    return Optimised(summary | {"warnings": sentences(warnings)}, by_name, files, Plans(written, judge.runs), warnings)
 
 
-def best_outcome(judge: Judge, given_day: Result, options: Options, on_progress: Callable[[float], None]) -> Outcome:
+def best_retiming(judge: Judge, given_day: Result, options: Options, on_progress: Callable[[float], None]) -> Retiming:
     """Try optimal driving first, and then the given driving. If neither gives a better day, nothing is changed."""
     given, measure = judge.given, options.measure
     optimal = driven_optimally(given, given_day)
@@ -106,9 +107,9 @@ def best_outcome(judge: Judge, given_day: Result, options: Options, on_progress:
         if driven.driving != optimal.driving:
             warnings.append(warning("given-strategy-kept", strategy=given.driving.strategy))
         if best and figures_of(judge.as_given(best.day))[measure] < figures_of(given_day)[measure]:
-            return Outcome(stages, best, tuple(warnings))
+            return Retiming(stages, best, tuple(warnings))
     unchanged = stages.after["split"] = stages.after["offset"] = stages.after["driving"]
-    return Outcome(stages, unchanged, (warning("nothing-better"), *warnings))
+    return Retiming(stages, unchanged, (warning("nothing-better"), *warnings))
 
 
 def _never_back(progress: Progress) -> Callable[[float], None]:
@@ -139,12 +140,10 @@ def _step_days(judge: Judge, given_day: Result, stages: Stages) -> dict[str, Res
     days = {"conventional": given_day if is_conventional else judge.simulate(conventional)}
     if not is_conventional and given.driving.strategy != "optimal":
         days["given"] = given_day
-    by_candidate: dict[int, Result] = {}  # a stage that changed nothing shares its day with the stage before
+    as_given = cache(judge.as_given)  # a stage that changed nothing shares its day with the stage before
     for name, candidate in stages.after.items():
         if name != "driving" or candidate.day.scenario.driving.strategy == "optimal":
-            if id(candidate.day) not in by_candidate:
-                by_candidate[id(candidate.day)] = judge.as_given(candidate.day)
-            days[name] = by_candidate[id(candidate.day)]
+            days[name] = as_given(candidate.day)
     return days
 
 

@@ -1,6 +1,7 @@
 """The optimiser's tables say what each step saved, what it changed in the timetable, and how to drive the result."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -21,7 +22,15 @@ STEP_FIGURES = (
     "trains",
     "max_delay_s",
 )
-DRIVING_COLUMNS = ("top_speed_kmh", "coast_from_m", "coast_after_s", "brake_from_m")
+
+
+class _Advice(NamedTuple):
+    """The columns of the driver's sheet that say how to drive a run. A run that does not coast has no point for it."""
+
+    top_speed_kmh: float
+    coast_from_m: int | None
+    coast_after_s: float | None
+    brake_from_m: int
 
 
 def steps_table(days: dict[str, Result], measure: str) -> pd.DataFrame:
@@ -55,7 +64,7 @@ def changes_table(periods: Sequence[Period], retimed: Timetable) -> pd.DataFrame
 
 def drivers_sheet(plans: Plans) -> pd.DataFrame:
     """A row for each run of each trip: its top speed, and where coasting and braking begin."""
-    advice: dict[Profile, tuple[float | None, ...]] = {}  # many runs share a profile
+    advice: dict[Profile, _Advice] = {}  # many runs share a profile
     rows = []
     for trip in plans.scenario.timetable:
         for stop in range(len(trip.stations) - 1):
@@ -64,18 +73,18 @@ def drivers_sheet(plans: Plans) -> pd.DataFrame:
                 advice[profile] = _advice(profile)
             times_s = (trip.departures_s[stop], trip.running_time_s(stop))
             rows.append((trip.id, *trip.stations[stop : stop + 2], *times_s, *advice[profile]))
-    return pd.DataFrame(rows, columns=["trip", "from", "to", "departure_s", "running_time_s", *DRIVING_COLUMNS])
+    return pd.DataFrame(rows, columns=["trip", "from", "to", "departure_s", "running_time_s", *_Advice._fields])
 
 
-def _advice(profile: Profile) -> tuple[float | None, ...]:
-    """The values of DRIVING_COLUMNS. The coast is the one after the last power; a run that has none gives no point."""
+def _advice(profile: Profile) -> _Advice:
+    """The coast is the first one after the last power. The braking is the one that ends the run."""
     phases = profile.phases
     last_power = max((index for index, phase in enumerate(phases) if "power" in phase.regime), default=-1)
     coast = next((phase for phase in phases[last_power + 1 :] if phase.regime == "coast"), None)
-    last_free = max((index for index, phase in enumerate(phases) if "brake" not in phase.regime), default=0)
-    return (
-        round(float(profile.speed_mps.max()) / KMH, 1),
-        None if coast is None else round(coast.start_m),
-        None if coast is None else round(coast.start_s, 1),
-        round(phases[last_free].end_m),
+    last_unbraked = max((index for index, phase in enumerate(phases) if "brake" not in phase.regime), default=0)
+    return _Advice(
+        top_speed_kmh=round(float(profile.speed_mps.max()) / KMH, 1),
+        coast_from_m=None if coast is None else round(coast.start_m),
+        coast_after_s=None if coast is None else round(coast.start_s, 1),
+        brake_from_m=round(phases[last_unbraked].end_m),
     )

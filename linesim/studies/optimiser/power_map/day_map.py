@@ -18,7 +18,7 @@ from linesim.power.tariff import DEMAND_MINUTES, prices_per_kwh
 from linesim.studies.optimiser.events import DEPARTURES, run_changes_s
 from linesim.studies.optimiser.power_map.costs import MapArrays, PlacedRuns, add_move_costs, add_runs
 from linesim.studies.optimiser.power_map.fit import MEGAWATT_W, Fit
-from linesim.studies.optimiser.power_map.shapes import Shapes, Singles
+from linesim.studies.optimiser.power_map.shapes import BRAKING, Shapes, Singles
 from linesim.units import HOUR_S, MINUTE_S
 
 QUARTER_S = DEMAND_MINUTES * MINUTE_S
@@ -44,9 +44,8 @@ class DayMap:
         self._table = shapes.table
         self._thresholds_mw = np.zeros(len(PEAK_THRESHOLDS))
         if objective == "peak":
-            net_mw = np.vstack(
-                (net_mw, np.tile(net_mw.sum(axis=0) / len(fit.zones.layer_sizes), (len(PEAK_THRESHOLDS), 1)))
-            )
+            whole_line_mw = net_mw.sum(axis=0) / len(fit.zones.layer_sizes)  # each layer holds all the power once
+            net_mw = np.vstack((net_mw, np.tile(whole_line_mw, (len(PEAK_THRESHOLDS), 1))))
             zone_factor = np.concatenate((zone_factor, PEAK_PENALTIES))
             self._table = self._table._replace(shares=_with_whole_line_shares(self._table.shares))
         self.arrays = MapArrays(
@@ -70,7 +69,7 @@ class DayMap:
 
     def costs_between_mj(self, edges_s: Sequence[float]) -> list[float]:
         """The zones' cost before the first of some times, from each to the next, and after the last."""
-        by_second = self.arrays.weight * (self.arrays.zone_factor @ np.maximum(self.arrays.net_mw, 0))
+        by_second = self.arrays.weight * self._import_mw()
         return [float(part.sum(dtype=float)) for part in np.split(by_second, [self.second_of(s) for s in edges_s])]
 
     def second_of(self, time_s: float) -> int:
@@ -79,17 +78,28 @@ class DayMap:
     def update_objective(self) -> None:
         """Aim at the busiest quarters, or at the highest peaks, as they now are."""
         if self._objective == "demand":
-            import_mw = self.arrays.zone_factor @ np.maximum(self.arrays.net_mw, 0)
-            quarters_mw = import_mw.reshape(-1, QUARTER_S).mean(axis=1)
-            busy = np.exp((quarters_mw / quarters_mw.max() - 1) / BUSY_QUARTER_WIDTH)
-            # Half of the old weights stay, so that load is not just passed back and forth between two quarters.
-            self.arrays.weight[:] = (self.arrays.weight + LEAST_WEIGHT + np.repeat(busy, QUARTER_S)) / 2
+            self._weigh_busiest_quarters()
         elif self._objective == "peak":
-            above_mw = self.arrays.net_mw[self._zone_count :]
-            peak_mw = above_mw[0].max() + self._thresholds_mw[0]
-            thresholds_mw = peak_mw * np.array(PEAK_THRESHOLDS)
-            above_mw += (self._thresholds_mw - thresholds_mw)[:, np.newaxis]
-            self._thresholds_mw = thresholds_mw
+            self._move_peak_thresholds()
+
+    def _weigh_busiest_quarters(self) -> None:
+        quarters_mw = self._import_mw().reshape(-1, QUARTER_S).mean(axis=1)
+        busy = np.exp((quarters_mw / quarters_mw.max() - 1) / BUSY_QUARTER_WIDTH)
+        # Half of the old weights stay, so that load is not just passed back and forth between two quarters.
+        self.arrays.weight[:] = (self.arrays.weight + LEAST_WEIGHT + np.repeat(busy, QUARTER_S)) / 2
+
+    def _move_peak_thresholds(self) -> None:
+        """Each whole-line zone holds the line's power less its threshold, so only the excess is positive."""
+        above_mw = self.arrays.net_mw[self._zone_count :]
+        peak_mw = above_mw[0].max() + self._thresholds_mw[0]
+        thresholds_mw = peak_mw * np.array(PEAK_THRESHOLDS)
+        above_mw += (self._thresholds_mw - thresholds_mw)[:, np.newaxis]
+        self._thresholds_mw = thresholds_mw
+
+    def _import_mw(self) -> Singles:
+        """What the zones take in each second."""
+        import_mw: Singles = self.arrays.zone_factor @ np.maximum(self.arrays.net_mw, 0)
+        return import_mw
 
     def _placed(self, trip: Trip, shifts_s: Ints) -> PlacedRuns:
         choices = self._shapes.choices[trip.id]
@@ -119,5 +129,5 @@ class DayMap:
 
 def _with_whole_line_shares(shares: Singles) -> Singles:
     whole_line = np.ones((len(shares), 2, len(PEAK_THRESHOLDS)), dtype=np.float32)
-    whole_line[:, -1] = PEAK_BRAKING_SHARE
+    whole_line[:, BRAKING] = PEAK_BRAKING_SHARE
     return np.concatenate((shares, whole_line), axis=2)

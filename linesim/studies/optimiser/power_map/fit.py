@@ -19,6 +19,7 @@ import numpy as np
 
 from linesim.arrays import Floats
 from linesim.driving.movement import Movement
+from linesim.model.network import Network
 from linesim.model.timetable import Trip
 from linesim.operations.planning.patterns import Plans
 from linesim.power.feeder import Feeder, Window
@@ -67,11 +68,15 @@ def fitted_to_supply(plans: Plans) -> Fit:
     random = np.random.default_rng(0)
     windows = [_solved_window(plans, feeder, random, timetable[index].start_s) for index in sampled]
     import_mw = np.concatenate([_net_import_mw(feeder, window) for window in windows])
-    own_terms = np.vstack([_own_terms(window) for window in windows])
+    return _best_fit(scenario.network, windows, import_mw)
 
+
+def _best_fit(network: Network, windows: list[Window], import_mw: Floats) -> Fit:
+    """Of all the pairs of a narrow reach and a wide one, the pair whose regression has the least error."""
+    own_terms = np.vstack([_own_terms(window) for window in windows])
     positive_mw = {}
     for reach_m in {*NARROW_REACHES_M, *WIDE_REACHES_M}:
-        zones = Zones(scenario.network, reach_m)
+        zones = Zones(network, reach_m)
         positive_mw[reach_m] = np.concatenate([_positive_part_mw(zones, window) for window in windows])
     regressions = {}
     for narrow_m, wide_m in product(NARROW_REACHES_M, WIDE_REACHES_M):
@@ -81,7 +86,7 @@ def fitted_to_supply(plans: Plans) -> Fit:
             )
 
     reaches_m = min(regressions, key=lambda pair: regressions[pair].error_mw)
-    best, zones = regressions[reaches_m], Zones(scenario.network, *reaches_m)
+    best, zones = regressions[reaches_m], Zones(network, *reaches_m)
     return Fit(zones, np.repeat(best.layer_factors, zones.layer_sizes), best.powering, best.braking, best.error_mw)
 
 
@@ -128,8 +133,10 @@ def _own_terms(window: Window) -> Floats:
 
 
 def _positive_part_mw(zones: Zones, window: Window) -> Floats:
+    """For each second, the sum of the zones whose net power is positive."""
     loads = window.loads
-    fed = seconds, _ = np.nonzero(loads.track >= 0)
+    fed = loads.track >= 0
+    seconds, _ = np.nonzero(fed)
     spread_mw = zones.on_track(loads.track[fed], loads.offset_m[fed]) * window.demand_w[fed][:, np.newaxis] / MEGAWATT_W
     net_mw = np.column_stack([np.bincount(seconds, zone_mw, minlength=SAMPLE_S) for zone_mw in spread_mw.T])
     return np.asarray(np.maximum(net_mw, 0).sum(axis=1))

@@ -80,7 +80,7 @@ class Shapes:
         """Until the table is made, `planned_shape` holds the planned running time in whole seconds."""
         plans, options, pattern = self._plans, self._options, self._plans.pattern_of(trip)
         most_s = options.whole_steps_s(min(max(MOST_RUN_CHANGE_S, options.step_s), 2 * options.shift_bound_s))
-        rows = []
+        rows = []  # one for each run, with the fields of `RunChoices` in their order
         for stop, running_time_s in enumerate(trip.running_times_s):
             min_time_s = plans.run(pattern, stop, plans.load_factor(trip)).min_time_s
             least_s = -min(options.whole_steps_s(running_time_s - min_time_s), most_s)

@@ -15,7 +15,7 @@ from linesim.model.timetable import Trip
 from linesim.studies.optimiser.events import DEPARTURES, Events
 from linesim.studies.optimiser.options import Options
 from linesim.studies.optimiser.periods import Period
-from linesim.studies.optimiser.power_map.shapes import Shapes
+from linesim.studies.optimiser.power_map.shapes import RunChoices, Shapes
 from linesim.studies.optimiser.search.separations import Separation
 
 
@@ -69,14 +69,19 @@ def group_of(trips: list[Trip], network: Network, shapes: Shapes, options: Optio
     least_s[0] = max(least_s[0], -options.whole_steps_s(trips[0].start_s))  # no trip starts before midnight
 
     choices = [shapes.choices[trip.id] for trip in trips]
-    spare_s = np.min([c.supplement_s - c.min_time_s * options.least_supplement_pct / 100 for c in choices], axis=0)
-    keeping_supplement_s = np.array([-options.whole_steps_s(run_spare_s) for run_spare_s in spare_s])
-    run_change = Range(
+    supplement_s = np.array([choice.supplement_s for choice in choices])
+    run_change, dwell_change = _run_changes(choices, options), _dwell_changes(trips, network, options)
+    return Group(trips, Range(least_s, most_s), run_change, dwell_change, supplement_s)
+
+
+def _run_changes(choices: list[RunChoices], options: Options) -> Range:
+    """The changes that every trip has a shape for, and that leave every trip its least supplement."""
+    spare_s = [choice.supplement_s - choice.min_time_s * options.least_supplement_pct / 100 for choice in choices]
+    keeping_supplement_s = np.array([-options.whole_steps_s(run_spare_s) for run_spare_s in np.min(spare_s, axis=0)])
+    return Range(
         np.max([keeping_supplement_s, *(choice.least_change_s for choice in choices)], axis=0),
         np.min([choice.most_change_s for choice in choices], axis=0),
     )
-    supplement_s = np.array([choice.supplement_s for choice in choices])
-    return Group(trips, Range(least_s, most_s), run_change, _dwell_changes(trips, network, options), supplement_s)
 
 
 def _dwell_changes(trips: list[Trip], network: Network, options: Options) -> Range:
@@ -108,15 +113,21 @@ def attach(separations: list[Separation], groups: list[Group], events: Events, o
             ahead[group_at[later]].append((place_in_trip[later], earlier, slack_s))
             behind[group_at[earlier]].append((place_in_trip[earlier], later, slack_s))
     for index, group in enumerate(groups):
-        group.ahead = Neighbours._make(np.array(ahead[index], dtype=np.int64).reshape(-1, 3).T)
-        group.behind = Neighbours._make(np.array(behind[index], dtype=np.int64).reshape(-1, 3).T)
+        group.ahead, group.behind = _neighbours_of(ahead[index]), _neighbours_of(behind[index])
+
+
+def _neighbours_of(rows: list[tuple[int, int, int]]) -> Neighbours:
+    """Each row has the fields of `Neighbours` for one separation. There may be no rows."""
+    columns = np.array(rows, dtype=np.int64).reshape(-1, len(Neighbours._fields)).T
+    return Neighbours._make(columns)
 
 
 def _bound_within(group: Group, earlier: int, later: int, slack_s: int, options: Options) -> None:
     """Keep a separation between two trips of one group, whose events have the same shifts."""
     if earlier == later:
         return
-    if earlier == later + 1 and earlier % 2 == 0:  # a departure and the next train's arrival: the dwell takes the slack
+    is_departure = earlier % 2 == 0
+    if is_departure and later == earlier - 1:  # the next train's arrival at the same stop: the dwell takes the slack
         dwell = later // 2
         group.dwell_change.most_s[dwell] = min(group.dwell_change.most_s[dwell], slack_s)
         return

@@ -17,7 +17,7 @@ from statistics import mean
 from typing import NamedTuple
 
 from linesim.arrays import Ints
-from linesim.model.directions import Directions
+from linesim.model.directions import down_trips
 from linesim.model.network import Hop
 from linesim.model.scenario import Scenario
 from linesim.model.timetable import Timetable, Trip
@@ -26,8 +26,10 @@ from linesim.studies.optimiser.events import in_order
 from linesim.studies.optimiser.periods import Period
 from linesim.studies.optimiser.power_map.day_map import DayMap
 from linesim.studies.optimiser.power_map.fit import MEGAWATT_W
+from linesim.units import HOUR_S
 
-MAP_SHARE = 0.3
+NO_OFFSET_S = 0
+MAP_SHARE = 0.3  # of the power map's cost, in the first estimate
 MOST_OFFSETS_EACH_WAY = 75
 # Moves from the best estimate. A large day tries only the first few.
 TRIAL_MOVES_S = (0, 10, -10, 20, -20, 5, -5, 15, -15, 25, -25)
@@ -60,11 +62,6 @@ class _Change(NamedTuple):
 
     least_s: float
     most_s: float
-
-
-def down_trips(scenario: Scenario) -> set[str]:
-    directions = Directions(scenario.network, scenario.timetable)
-    return {trip.id for trip in scenario.timetable if directions.is_down(trip.stations)}
 
 
 def with_offsets(periods: Sequence[Period], offsets_s: Sequence[int], down: set[str]) -> Timetable:
@@ -123,11 +120,14 @@ class OffsetSearch:
     def _cheapest_sequence(self, by_period: Sequence[Mapping[int, _Option]], limits: OffsetLimits) -> tuple[int, ...]:
         sequences = [_Sequence(0.0, ())]
         for index, options in enumerate(by_period):
-            most_trains, extended = max(limits.most_trains, self._options[index][0].trains), []
+            without_offset = self._options[index][NO_OFFSET_S]
+            most_trains = max(limits.most_trains, without_offset.trains)
+            extended = []
             for offset_s, option in options.items():
                 before = [sequence for sequence in sequences if _may_follow(sequence, offset_s, self._changes[index])]
                 if before and option.trains <= most_trains and abs(offset_s) <= limits.largest_offset_s:
-                    extended.append(_Sequence(min(before).cost_mj + option.cost_mj, (*min(before).offsets_s, offset_s)))
+                    cheapest = min(before)
+                    extended.append(_Sequence(cheapest.cost_mj + option.cost_mj, (*cheapest.offsets_s, offset_s)))
             sequences = extended
         return min(sequences).offsets_s
 
@@ -135,17 +135,16 @@ class OffsetSearch:
         """Each offset that starts no trip before midnight, with what it costs."""
         step_s = self._step_s
         spacing_s = step_s * math.ceil(max(period.headway_s / 2 / MOST_OFFSETS_EACH_WAY, 2) / step_s)
-        furthest_s = spacing_s * int(min(period.headway_s, 3600) / 2 // spacing_s)
+        furthest_s = spacing_s * int(min(period.headway_s, HOUR_S) / 2 // spacing_s)
         moving = [trip for trip in period.trips if trip.id in self._down]
         for trip in moving:
             self._map.take_off(trip, self._shifts_s[trip.id])
         options = {}
         for offset_s in range(-furthest_s, furthest_s + 1, spacing_s):
-            if period.start_s + offset_s >= 0 and (moving or offset_s == 0):
+            if period.start_s + offset_s >= 0 and (moving or offset_s == NO_OFFSET_S):
                 standing = self._standing(period, offset_s)
-                options[offset_s] = standing._replace(
-                    cost_mj=standing.cost_mj + MAP_SHARE * self._map_cost_mj(moving, offset_s)
-                )
+                cost_mj = standing.cost_mj + MAP_SHARE * self._map_cost_mj(moving, offset_s)
+                options[offset_s] = _Option(cost_mj, standing.trains)
         for trip in moving:
             self._map.put_on(trip, self._shifts_s[trip.id])
         return options
@@ -174,14 +173,8 @@ def _may_follow(sequence: _Sequence, offset_s: int, change: _Change) -> bool:
 
 def _allowed_changes(scenario: Scenario, periods: Sequence[Period], down: set[str]) -> list[_Change]:
     """For each period, from the one before. On every track, a gap between two periods stays between its neighbours."""
-    departures: dict[Hop, list[_Departure]] = defaultdict(list)
-    for index, period in enumerate(periods):
-        for trip in (trip for trip in period.trips if trip.id in down):
-            for ends, time_s in zip(pairwise(trip.stations), trip.departures_s, strict=False):
-                departures[scenario.network.first_hop(*ends)].append(_Departure(time_s, index))
-
     changes = [_Change(-math.inf, math.inf)] * len(periods)
-    for along_track in map(sorted, departures.values()):
+    for along_track in _down_departures(scenario, periods, down):
         gaps_s = [later.time_s - earlier.time_s for earlier, later in pairwise(along_track)]
         for at, (earlier, later) in enumerate(pairwise(along_track)):
             nearby_s = gaps_s[max(at - 1, 0) : at + 2]
@@ -192,3 +185,13 @@ def _allowed_changes(scenario: Scenario, periods: Sequence[Period], down: set[st
                 least_s, most_s = changes[index]
                 changes[index] = _Change(max(least_s, allowed.least_s), min(most_s, allowed.most_s))
     return changes
+
+
+def _down_departures(scenario: Scenario, periods: Sequence[Period], down: set[str]) -> list[list[_Departure]]:
+    """For each track, the down trips' departures onto it, in order of time."""
+    departures: dict[Hop, list[_Departure]] = defaultdict(list)
+    for index, period in enumerate(periods):
+        for trip in (trip for trip in period.trips if trip.id in down):
+            for ends, time_s in zip(pairwise(trip.stations), trip.departures_s, strict=False):
+                departures[scenario.network.first_hop(*ends)].append(_Departure(time_s, index))
+    return [sorted(along_track) for along_track in departures.values()]

@@ -98,18 +98,19 @@ def _end(events: Events, trip: Trip) -> _Moment:
 
 
 def _passages(day: Day, events: Events, trip: Trip) -> Iterator[_Passage]:
-    pattern = day.trip_plans.pattern_of(trip)
+    times = day.trip_plans.station_times(trip)
     arrivals, departures = [_start(events, trip)], []  # at each station of the route
-    for stop, (first, last) in enumerate(pairwise(pattern.stop_indices)):
-        ends = (events.departure(trip, stop), events.arrival(trip, stop + 1))
-        departures.append(_Moment(trip.departures_s[stop], ends[:1]))
-        for passed_m in pattern.route.stations_m[first + 1 : last]:
-            elapsed_s = day.trip_plans.planned(trip, stop).profile.time_at(passed_m - pattern.stops_m[stop])
-            arrivals.append(_Moment(trip.departures_s[stop] + elapsed_s, ends))
-            departures.append(arrivals[-1])
-        arrivals.append(_Moment(trip.arrivals_s[stop + 1], ends[1:]))
+    for stop, (first, last) in enumerate(pairwise(times.stop_indices)):
+        departure = events.departure(trip, stop)
+        arrival = departure + 1  # the event after it
+        departures.append(_Moment(times.departures_s[first], (departure,)))
+        for passes_s in times.arrivals_s[first + 1 : last]:
+            passing = _Moment(passes_s, (departure, arrival))
+            arrivals.append(passing)
+            departures.append(passing)
+        arrivals.append(_Moment(times.arrivals_s[last], (arrival,)))
     departures.append(arrivals[-1])
-    for at, hop in enumerate(pairwise(pattern.route.path)):
+    for at, hop in enumerate(pairwise(times.path)):
         yield _Passage(hop, arrivals[at], departures[at], arrivals[at + 1], departures[at + 1])
 
 
