@@ -52,8 +52,7 @@ def all_days(scenarios: Sequence[Scenario], jobs: int | None, progress: Progress
     """The outcomes in order, for a study that means nothing if a day is missing. A day's error is raised."""
     outcomes: dict[int, Outcome] = {}
     for position, outcome in run_days(scenarios, jobs):
-        if outcome.error is not None:
-            raise type(outcome.error)(f"{scenarios[position].name}: {outcome.error}")
+        outcome.raise_any_error(scenarios[position].name)
         outcomes[position] = outcome
         progress(len(outcomes), len(scenarios))
     return [outcomes[position] for position in range(len(scenarios))]

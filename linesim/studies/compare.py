@@ -81,21 +81,18 @@ def compare(
     days = list(scenarios)
     if seeds is not None:
         days = [replace(scenario, seed=seed) for scenario in scenarios for seed in shared_seeds]
-    trials = planned_trials(days[::days_each], try_seeds=days_each == 1) if chance else []
+    first_of_each = slice(None, None, days_each)  # each scenario's days follow each other
+    trials = planned_trials(days[first_of_each], try_seeds=days_each == 1) if chance else []
 
     total = len(days) + len(trials)
     outcomes = all_days(days, jobs, lambda done, _: progress(done, total))
-    by_chance = measured(trials, outcomes[::days_each], jobs, lambda done, _: progress(len(days) + done, total))
+    by_chance = measured(trials, outcomes[first_of_each], jobs, lambda done, _: progress(len(days) + done, total))
     samples = _samples(scenarios, outcomes, days_each)
 
     metrics = (*METRICS, waiting_metric(scenarios))
     rows = {(each.name, metric): _row(metric, each, samples[0], by_chance) for each in samples for metric in metrics}
     table = pd.DataFrame(rows.values())
-    warnings = []
-    for sample in samples:
-        labels = [sentence_of(warning("day-of-seed", sample.name, seed=seed)) for seed in shared_seeds]
-        warnings += warnings_of_days(labels if days_each > 1 else [sample.name], sample.outcomes)
-    warnings += sentences(_seed_warnings(scenarios, seeds))
+    warnings = _warnings_of_samples(samples, shared_seeds) + sentences(_seed_warnings(scenarios, seeds))
     for sample in samples:
         if (energy := rows[sample.name, "net_grid_kwh"])["within_chance"]:
             warnings.append(sentence_of(_chance_warning(energy, sample, samples[0])))
@@ -120,6 +117,15 @@ def distinct_names(scenarios: Sequence[Scenario]) -> list[str]:
     """The scenarios' names. One that several scenarios share is followed by the scenario's number."""
     names = [scenario.name for scenario in scenarios]
     return [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names, start=1)]
+
+
+def _warnings_of_samples(samples: Sequence[Sample], seeds: range) -> list[str]:
+    """The days' own warnings. With several seeds, a day is named by its scenario and its seed."""
+    warnings = []
+    for sample in samples:
+        labels = [sentence_of(warning("day-of-seed", sample.name, seed=seed)) for seed in seeds]
+        warnings += warnings_of_days(labels if len(seeds) > 1 else [sample.name], sample.outcomes)
+    return warnings
 
 
 def _seed_warnings(scenarios: Sequence[Scenario], seeds: int | None) -> list[WarningRecord]:

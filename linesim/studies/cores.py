@@ -48,6 +48,7 @@ def _in_workers(scenarios: Mapping[int, Scenario], processes: int) -> Iterator[F
     with _ctrl_c_ignored():
         days = workers(delayed(finished_day)(position, scenario) for position, scenario in scenarios.items())
     try:
+        # `yield from` would close `days` itself at an early stop, outside the filter below.
         while (day := next(days, None)) is not None:
             yield day
     finally:

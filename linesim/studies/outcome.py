@@ -36,6 +36,11 @@ class Outcome:
     meter_demand_kw: dict[str, float] = field(default_factory=dict)
     meter_quarters_kwh: dict[str, Floats] = field(default_factory=dict, compare=False)  # from 00:00
 
+    def raise_any_error(self, day_name: str) -> None:
+        """The error keeps its kind, and its message begins with the day's name."""
+        if self.error is not None:
+            raise type(self.error)(f"{day_name}: {self.error}")
+
 
 class FinishedDay(NamedTuple):
     """Days finish in any order, so each comes with its position among the scenarios."""
@@ -76,13 +81,18 @@ def figures_of(result: Result) -> Row:
         "demand_15min_kw": summary["power_kw"]["demand_15min"],
         **{f"{name}_kwh": energy_kwh[name] for name in ENERGY_FIGURES},
         "min_voltage_v": summary["voltage_v"]["min"],
-        "highest_load_pct": float(result.substations[list(RATINGS)].to_numpy().max()),
+        "highest_load_pct": highest_load_pct(result),
         **{name: summary["service"][name] for name in SERVICE_FIGURES},
     }
     figures |= {name: summary["service"][name] for name in OFFER_FIGURES}
     if summary.get("passengers"):
         figures |= {name: summary["passengers"][name] for name in PASSENGER_FIGURES}
     return figures | {"warnings": " ".join(summary["warnings"])}
+
+
+def highest_load_pct(result: Result) -> float:
+    """Of any substation, against any of its ratings."""
+    return float(result.substations[list(RATINGS)].to_numpy().max())
 
 
 def warnings_of_days(labels: Iterable[str], outcomes: Iterable[Outcome]) -> list[str]:

@@ -4,6 +4,7 @@ The train as the papers state it does not give their energies exactly. So each t
 train, and for one whose rates of acceleration and braking are fitted to the published values.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,9 @@ from scipy.optimize import least_squares
 
 from linesim.arrays import Floats
 from linesim.driving.allocation import equal_marginal_times_s
+from linesim.driving.papers.level import LevelRun
 from linesim.driving.papers.phase_integrals import PhaseIntegrals
+from linesim.driving.profile import Profile
 from linesim.driving.run import Run
 from linesim.inputs.scenario.bundled import data_folder
 from linesim.inputs.scenario.file import load
@@ -40,38 +43,51 @@ class Reproduction:
 def reproduce() -> Reproduction:
     scenario = load(data_folder() / "scenarios" / "weekday.toml")
     papers = pd.read_csv(data_folder() / "network" / "hanoi-2a" / "papers.csv")
-    sections, stated = scenario.network.sections, scenario.train
-    times_s = [section.run_time_s or 0.0 for section in sections]
-    runs = [Run(stated, section.alignment) for section in sections]
-    split_s = equal_marginal_times_s(runs, sum(times_s), scenario.driving)
-    split_j = sum(
-        run.profile("optimal", t, scenario.driving).traction_wheel_j for run, t in zip(runs, split_s, strict=True)
-    )
+    sections = scenario.network.sections
+    published = papers.drop(columns=["from", "to", "fit_top_speed"])
     document = {
         "sections": [section.alignment.name for section in sections],
-        "running_time_s": times_s,
-        "published": {name: papers[name].tolist() for name in papers.columns[2:-1]},
-        "stated": _cases(scenario, stated, papers),
+        "running_time_s": _planned_times_s(scenario),
+        "published": published.to_dict("list"),
+        "stated": _cases(scenario, scenario.train, papers),
         "fitted": _cases(scenario, _fitted(scenario, papers), papers),
-        "equal_lambda": {"running_time_s": split_s, "total_kwh": split_j / KWH},
+        "equal_lambda": _equal_lambda(scenario),
         "supercapacitor": _supercapacitors(scenario, papers),
     }
     return Reproduction(scenario, document)
 
 
+def _planned_times_s(scenario: Scenario) -> list[float]:
+    """Every section of the papers' line has its running time."""
+    return [section.run_time_s or 0.0 for section in scenario.network.sections]
+
+
+def _level_runs(scenario: Scenario, method: PhaseIntegrals, times_s: Iterable[float]) -> list[LevelRun]:
+    """The papers' optimum on each section, in a time for each."""
+    timed = zip(scenario.network.sections, times_s, strict=True)
+    return [method.solve(section.alignment.length_m, time_s) for section, time_s in timed]
+
+
+def _optimal_profiles(scenario: Scenario, runs: Iterable[Run], times_s: Iterable[float]) -> list[Profile]:
+    return [run.profile("optimal", time_s, scenario.driving) for run, time_s in zip(runs, times_s, strict=True)]
+
+
+def _equal_lambda(scenario: Scenario) -> dict[str, Any]:
+    """The trip's running time, split among its runs so that they use the least energy."""
+    runs = [Run(scenario.train, section.alignment) for section in scenario.network.sections]
+    split_s = equal_marginal_times_s(runs, sum(_planned_times_s(scenario)), scenario.driving)
+    total_j = sum(profile.traction_wheel_j for profile in _optimal_profiles(scenario, runs, split_s))
+    return {"running_time_s": split_s, "total_kwh": total_j / KWH}
+
+
 def _cases(scenario: Scenario, train: Train, papers: pd.DataFrame) -> dict[str, Any]:
-    method, sections = PhaseIntegrals(train), scenario.network.sections
-    fixed = [method.solve(section.alignment.length_m, section.run_time_s or 0.0) for section in sections]
-    relaxed = [
-        method.solve(section.alignment.length_m, t)
-        for section, t in zip(sections, papers["relaxed_time_s"], strict=True)
-    ]
-    conventional = [
-        Run(train, section.alignment, top_speed_mps=section.top_speed_mps).profile(
-            "conventional", section.run_time_s or 0.0, scenario.driving
-        )
-        for section in sections
-    ]
+    method, planned_s = PhaseIntegrals(train), _planned_times_s(scenario)
+    fixed = _level_runs(scenario, method, planned_s)
+    relaxed = _level_runs(scenario, method, papers["relaxed_time_s"])
+    conventional = []
+    for section, time_s in zip(scenario.network.sections, planned_s, strict=True):
+        section_run = Run(train, section.alignment, top_speed_mps=section.top_speed_mps)
+        conventional.append(section_run.profile("conventional", time_s, scenario.driving))
     return {
         "acceleration_mps2": train.traction.forces_n[0] / train.mass_kg,
         "braking_mps2": train.electric_brake.forces_n[0] / train.mass_kg,
@@ -80,12 +96,12 @@ def _cases(scenario: Scenario, train: Train, papers: pd.DataFrame) -> dict[str, 
         "relaxed_kwh": [run.traction_wheel_j / KWH for run in relaxed],
         "optimal_top_speed_kmh": [run.top_speed_mps / KMH for run in fixed],
         "optimal_braking_speed_kmh": [run.braking_speed_mps / KMH for run in fixed],
-        **{
-            f"{name}_s": [run.times_s[at] for run in fixed]
-            for at, name in enumerate(("power", "hold", "coast", "brake"))
-        },
-        "coast_from_m": [run.switches_m[1] for run in fixed],
-        "brake_from_m": [run.switches_m[2] for run in fixed],
+        "power_s": [run.times_s.power_s for run in fixed],
+        "hold_s": [run.times_s.hold_s for run in fixed],
+        "coast_s": [run.times_s.coast_s for run in fixed],
+        "brake_s": [run.times_s.brake_s for run in fixed],
+        "coast_from_m": [run.switches_m.coast_m for run in fixed],
+        "brake_from_m": [run.switches_m.brake_m for run in fixed],
         "lambda_kwh_per_s": [run.marginal_w / KWH for run in fixed],
     }
 
@@ -95,15 +111,12 @@ def _fitted(scenario: Scenario, papers: pd.DataFrame) -> Train:
     stated, trusted = scenario.train, (papers["fit_top_speed"] == "yes").to_numpy()
 
     def scaled(factors: Floats) -> Train:
-        return replace(
-            stated, traction=stated.traction.scaled(factors[0]), electric_brake=stated.electric_brake.scaled(factors[1])
-        )
+        for_traction, for_braking = factors
+        traction, electric_brake = stated.traction.scaled(for_traction), stated.electric_brake.scaled(for_braking)
+        return replace(stated, traction=traction, electric_brake=electric_brake)
 
     def misfit(factors: Floats) -> Floats:
-        method = PhaseIntegrals(scaled(factors))
-        runs = [
-            method.solve(section.alignment.length_m, section.run_time_s or 0.0) for section in scenario.network.sections
-        ]
+        runs = _level_runs(scenario, PhaseIntegrals(scaled(factors)), _planned_times_s(scenario))
         energies = np.array([run.traction_wheel_j / KWH for run in runs]) / papers["optimal_kwh"].to_numpy()
         speeds = np.array([run.top_speed_mps / KMH for run in runs]) / papers["optimal_top_speed_kmh"].to_numpy()
         return np.asarray(np.concatenate((energies, speeds[trusted])) - 1)
@@ -115,10 +128,8 @@ def _net_kwh(scenario: Scenario, bank: Bank | None, most_in_w: float = np.inf, m
     """Each section's traction less what the bank gives, on a second trip that starts with what the first one left."""
     lossless = replace(scenario.train, traction_efficiency=1.0, braking_efficiency=1.0, auxiliary_w=0.0)
     train = lossless.loaded(1.0, bank.mass_kg if bank else 0.0)
-    profiles = [
-        Run(train, section.alignment).profile("optimal", section.run_time_s or 0.0, scenario.driving)
-        for section in scenario.network.sections
-    ]
+    runs = [Run(train, section.alignment) for section in scenario.network.sections]
+    profiles = _optimal_profiles(scenario, runs, _planned_times_s(scenario))
     traction_j: Floats = np.array([profile.traction_wheel_j for profile in profiles])
     if bank is None:
         return traction_j / KWH

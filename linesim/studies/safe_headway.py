@@ -24,20 +24,23 @@ def shortest_headway_s(day: Scenario) -> float:
     # Headways are counted in steps.
     longest = LONGEST_HEADWAY_S // HEADWAY_STEP_S
     failing = max(math.floor(min(_present_headway_s(day), LONGEST_HEADWAY_S) / HEADWAY_STEP_S), 1)
-    while True:
-        if failing >= longest:
-            return math.nan
-        holding = min(2 * failing, longest)
-        if _holds_at(day, holding * HEADWAY_STEP_S):
-            break
-        failing = holding
+    while failing < longest:
+        doubled = min(2 * failing, longest)
+        if _holds_at(day, doubled * HEADWAY_STEP_S):
+            return float(_bisected(day, failing, holding=doubled) * HEADWAY_STEP_S)
+        failing = doubled
+    return math.nan
+
+
+def _bisected(day: Scenario, failing: int, holding: int) -> int:
+    """A headway that holds and is one step above a headway that fails. All are counted in steps."""
     while holding - failing > 1:
         middle = (failing + holding) // 2
         if _holds_at(day, middle * HEADWAY_STEP_S):
             holding = middle
         else:
             failing = middle
-    return float(holding * HEADWAY_STEP_S)
+    return holding
 
 
 def _holds_at(day: Scenario, headway_s: float) -> bool:

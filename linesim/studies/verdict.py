@@ -60,8 +60,7 @@ def verdict_on(day: Scenario, outcome: Outcome) -> Verdict:
     """The verdict on a simulated day. An error other than a stranded train is raised."""
     if isinstance(outcome.error, StrandedError):
         return Verdict(FAILS, math.nan, VOLTAGE, outcome.error.place, outcome.error.time_s)
-    if outcome.error is not None:
-        raise type(outcome.error)(f"{day.name}: {outcome.error}")
+    outcome.raise_any_error(day.name)
 
     limits = limits_reached(outcome.warnings)
     slowed = limits.slowed

@@ -17,10 +17,11 @@ from linesim.inputs.scenario.file import with_overrides
 from linesim.model.scenario import Scenario
 from linesim.model.supply import BRIEF_S
 from linesim.results.result import Result
-from linesim.results.supply_warnings import RATINGS
 from linesim.simulation import simulate_with
 from linesim.studies.annual import DAYS_IN_YEAR, annuity_factor
+from linesim.studies.optimiser.judge import UNSERVED_MARGIN
 from linesim.studies.optimiser.promises import delay_promises
+from linesim.studies.outcome import highest_load_pct
 
 VOLTAGE_TOLERANCE_V = 0.01
 
@@ -99,9 +100,10 @@ def most_valuable(*measures: Measure | None) -> Measure | None:
 def _is_as_well_supplied(day: Result, given: Result) -> bool:
     """Each figure stays within its limit. One that was already past it goes no further."""
     summary, before = day.summary, given.summary
-    load_pct, load_before_pct = (found.substations[list(RATINGS)].to_numpy().max() for found in (day, given))
-    unserved_kwh = summary["energy_kwh"]["unserved"] - before["energy_kwh"]["unserved"]
-    if load_pct > max(load_before_pct, 100) or unserved_kwh > 1e-4 * before["energy_kwh"]["grid_import"]:
+    if highest_load_pct(day) > max(highest_load_pct(given), 100):
+        return False
+    more_unserved_kwh = summary["energy_kwh"]["unserved"] - before["energy_kwh"]["unserved"]
+    if more_unserved_kwh > UNSERVED_MARGIN * before["energy_kwh"]["grid_import"]:
         return False
     supply, voltage, voltage_before = given.scenario.supply, summary["voltage_v"], before["voltage_v"]
     if voltage["min"] is None:  # the tally has no voltages

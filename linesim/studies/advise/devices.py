@@ -1,7 +1,7 @@
 """The kinds of device that can be bought: where each may stand, how it is sized, and what it costs.
 
-A size is a step on a ladder for each of a device's ratings, and each step up doubles that rating. The first size is
-scaled from the line's own trains, so the same search suits a tram and a heavy metro.
+A size says how many times each of a device's ratings is doubled from the first size. A negative number halves it. The
+first size is scaled from the line's own trains, so the same search suits a tram and a heavy metro.
 """
 
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ FIRST_POWER_SHARE = 0.5  # of the full power of the largest train
 FIRST_CAPACITY_SHARE = 1.0  # of the energy that is regenerated in a mean run
 BANK_VOLTAGE_SHARE = 0.8  # a bank's converter steps down from the line, so the bank stays under this share of it
 
-Size = tuple[int, ...]  # a step of the ladder for each rating
+Size = tuple[int, ...]  # the doublings of each rating
 
 
 class Device(NamedTuple):
@@ -75,8 +75,8 @@ class Inverters:
         return dict(zip(day.substations["substation"], day.substations["grid_export_kwh"], strict=True))
 
     def _rating_kw(self, device: Device) -> float:
-        (power_step,) = device.size
-        return _rounded(self._first_kw * 2.0**power_step)
+        (power_doublings,) = device.size
+        return _rounded(self._first_kw * 2.0**power_doublings)
 
 
 class WaysideStores:
@@ -106,10 +106,10 @@ class WaysideStores:
         return dict(zip(new["station"], new["given_kwh"], strict=True))
 
     def _ratings(self, device: Device) -> dict[str, float]:
-        power_step, capacity_step = device.size
+        power_doublings, capacity_doublings = device.size
         return {
-            "power_kw": _rounded(self._first_kw * 2.0**power_step),
-            "capacity_kwh": _rounded(self._first_kwh * 2.0**capacity_step),
+            "power_kw": _rounded(self._first_kw * 2.0**power_doublings),
+            "capacity_kwh": _rounded(self._first_kwh * 2.0**capacity_doublings),
         }
 
 
@@ -147,9 +147,9 @@ class OnboardBanks:
         return dict.fromkeys(self.sites, day.summary["regeneration_kwh"]["onboard_storage"])
 
     def _converter_kw(self, device: Device) -> float:
-        power_step, _ = device.size
-        return _rounded(self._first_kw * 2.0**power_step)
+        power_doublings, _ = device.size
+        return _rounded(self._first_kw * 2.0**power_doublings)
 
     def _strings(self, device: Device) -> int:
-        _, capacity_step = device.size
-        return max(round(self._first_strings * 2.0**capacity_step), 1)
+        _, capacity_doublings = device.size
+        return max(round(self._first_strings * 2.0**capacity_doublings), 1)

@@ -51,7 +51,7 @@ class Siting:
         return sorted(sites, key=lambda site: -yields_kwh.get(site, 0.0))[: self._most_sites]
 
     def _sized(self, choice: _Choice) -> _Choice:
-        """Each rating in turn goes up or down its ladder, for as long as that adds value."""
+        """Each rating in turn is doubled or halved, for as long as that adds value."""
         for rating in range(len(choice.size)):
             for direction in (1, -1):
                 while abs(choice.size[rating] + direction) <= MOST_SIZE_STEPS:

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 
 from linesim.model.scenario import Scenario
-from linesim.model.supply import Tariff
+from linesim.model.supply import Supply, Tariff
 from linesim.model.train import ForceCurve, Train
 from linesim.units import GRAVITY_MPS2, KILO, KMH
 from linesim.wording.warning import WarningRecord, warning
@@ -64,7 +64,8 @@ def unlikely_values(scenario: Scenario) -> list[WarningRecord]:
         found += _outside_usual(stock or train.name, _train_ratios(train, volts))
     found += _of_runs_and_dwells(scenario)
     found += _of_service(scenario)
-    found += _of_supply(scenario)
+    found += _of_supply(scenario.supply)
+    found += _of_feeding_distance(scenario, volts)
     found += _outside_usual("tariff", _tariff_ratios(scenario.tariff))
     return found
 
@@ -109,6 +110,7 @@ def _of_runs_and_dwells(scenario: Scenario) -> Iterator[WarningRecord]:
     """Each station and each run is named once, with the first trip that shows it."""
     network = scenario.network
     found: dict[tuple[str, str], WarningRecord] = {}
+    # Of the trips that are alike, only the first is checked. Going backwards leaves that one in the dictionary.
     distinct = {(trip.stations, trip.running_times_s, trip.dwells_s): trip for trip in reversed(scenario.timetable)}
     for trip in reversed(distinct.values()):
         for station, dwell_s in zip(trip.stations[1:], trip.dwells_s, strict=False):
@@ -140,8 +142,7 @@ def _of_service(scenario: Scenario) -> Iterator[WarningRecord]:
         yield warning("no-trip-returns")
 
 
-def _of_supply(scenario: Scenario) -> Iterator[WarningRecord]:
-    supply, network = scenario.supply, scenario.network
+def _of_supply(supply: Supply) -> Iterator[WarningRecord]:
     for substation in supply.substations:
         ratios = {
             "unlikely-rating": substation.rating_w / KILO,
@@ -155,13 +156,18 @@ def _of_supply(scenario: Scenario) -> Iterator[WarningRecord]:
         "unlikely-line-resistance": supply.loop_ohm_per_m * KILO,
     }
     yield from _outside_usual("supply", ratios)
+
+
+def _of_feeding_distance(scenario: Scenario, volts: float) -> Iterator[WarningRecord]:
+    """Of the station that is furthest from any substation."""
+    supply, network = scenario.supply, scenario.network
     fed_at = {substation.site.station for substation in supply.substations}
     distances_m = nx.multi_source_dijkstra_path_length(network.graph, fed_at, weight="length_m")
     furthest = max(distances_m, key=distances_m.__getitem__)
     longest_offset_m = max(abs(substation.site.offset_m) for substation in supply.substations)
-    if distances_m[furthest] - longest_offset_m > FEEDING_M_PER_VOLT * min(volts):
+    if distances_m[furthest] - longest_offset_m > FEEDING_M_PER_VOLT * volts:
         name = network.stations[furthest].name
-        yield warning("unlikely-feeding-distance", name, km=distances_m[furthest] / KILO, volts=min(volts))
+        yield warning("unlikely-feeding-distance", name, km=distances_m[furthest] / KILO, volts=volts)
 
 
 def _tariff_ratios(tariff: Tariff) -> dict[str, float]:

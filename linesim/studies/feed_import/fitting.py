@@ -60,11 +60,13 @@ def _loaded(draft: Draft) -> Scenario:
 
 
 def _with_enough_track(draft: Draft, plain: Scenario, runs: Runs) -> Draft:
+    """The remedies take turns, until the trains are on time or none of the remedies helps any more."""
+    first_train = draft.train
+
     def tried(candidate: Draft) -> Trial:
         train = plain.train if candidate.train is first_train else built(candidate.train)
         return trial_of(replace(plain, network=candidate.network, train=train), runs)
 
-    first_train = draft.train
     conflicts = conflicts_of(map(Plans(plain, runs).station_times, plain.timetable))
     draft = as_timetable_shows(draft, conflicts)
     trial = tried(draft)

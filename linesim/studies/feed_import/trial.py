@@ -55,14 +55,20 @@ def trial_of(scenario: Scenario, runs: Runs) -> Trial:
     trial = Trial({}, [])
     for trip in scenario.timetable:
         made = day.records.trips[trip.id].runs if trip.id in day.records.trips else []
-        delays_s = [
-            max(run.arrival_s - trip.arrivals_s[stop + 1], run.departure_s - trip.departures_s[stop])
-            for stop, run in enumerate(made)
-        ]
-        late_s = trial.late_s[trip.id] = max(delays_s) if len(made) == len(trip.stations) - 1 else math.inf
+        late_s = trial.late_s[trip.id] = _most_late_s(trip, made)
         if late_s > ON_TIME_S:
             trial.losses.extend(_losses(scenario, trip, made, late_s))
     return trial
+
+
+def _most_late_s(trip: Trip, made: list[RunRecord]) -> float:
+    """At any departure or arrival. It is infinite if the trip did not make all its runs."""
+    if len(made) < len(trip.stations) - 1:
+        return math.inf
+    return max(
+        max(run.arrival_s - trip.arrivals_s[stop + 1], run.departure_s - trip.departures_s[stop])
+        for stop, run in enumerate(made)
+    )
 
 
 def _losses(scenario: Scenario, trip: Trip, made: list[RunRecord], trip_late_s: float) -> list[Loss]:
