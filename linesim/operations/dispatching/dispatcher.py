@@ -74,6 +74,7 @@ class Dispatcher:
             self._changed = None
 
     def _opposing_lock(self, use: Use) -> Refusal | None:
+        """Rule 1."""
         locks = [lock for ahead in use.single_track_ahead() for lock in self.occupancy.opposing(ahead)]
         if not locks:
             return None
@@ -90,6 +91,7 @@ class Dispatcher:
         return min(stuck, Lookahead(self.occupancy).stuck_on_single_track(first=stuck), key=len)
 
     def _planned_first(self, use: Use) -> Refusal | None:
+        """Rule 2."""
         asked_s = self._asking_since_s[use]
         awaited = [
             place
@@ -125,6 +127,7 @@ class Dispatcher:
         return Lookahead(self.occupancy, last_steps).can_reach(first.vehicle, first.step)
 
     def _no_way_out(self, use: Use, track: SharedTrack) -> Refusal | None:
+        """Rule 3. The claim is made on trial, the trains are moved on in thought, and the claim is withdrawn."""
         if not self._has_single_track:
             return None
         occupancy, vehicle = self.occupancy, use.vehicle
@@ -132,7 +135,9 @@ class Dispatcher:
         is_on_single_track = any(lock.vehicle is vehicle for lock in occupancy.locks)
         occupancy.claim(use, track)
         after = Lookahead(occupancy)
-        stuck = after.stuck_on_single_track() and self._stuck_on_single_track()
+        stuck = after.stuck_on_single_track()
+        if stuck:  # another order of moves may free them
+            stuck = self._stuck_on_single_track()
         can_go_on = is_on_single_track or after.can_reach(vehicle, vehicle.waiting_step_from(use.step) + 1)
         occupancy.withdraw(use, next_step)
         # The search may miss a way out that exists. A claim is not to blame for trains that seemed stuck before it.

@@ -52,7 +52,8 @@ class Occupancy:
         # A turnback track is claimed before the last platform, which is the step before it.
         is_out_of_turn = not track.keeps_order and use.vehicle.steps[next_step].gate is not None
         if not is_out_of_turn:
-            self.next_step[use.vehicle] = use.step + 1 + (use.step + 1 in self.held[use.vehicle])
+            holds_step_after = use.step + 1 in self.held[use.vehicle]
+            self.next_step[use.vehicle] = use.step + (2 if holds_step_after else 1)
         if use not in self.locks:
             for lock in use.single_track_ahead():
                 self._lock(lock)

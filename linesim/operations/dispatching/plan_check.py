@@ -9,8 +9,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from linesim.model.network import SINGLE, Network
-from linesim.operations.dispatching.itinerary import Itinerary, itineraries_of
+from linesim.operations.dispatching.itinerary import Itinerary, Step, itineraries_of
 from linesim.operations.planning.duties import Duty
+from linesim.operations.planning.fast_tracks import StationTimes
 from linesim.operations.planning.patterns import Plans
 from linesim.operations.signalling.gates import Layout, SharedTrack, needs_dispatcher
 from linesim.wording.warning import WarningRecord, warning
@@ -52,7 +53,6 @@ def _impossible_meets(trip_plans: Plans, itineraries: Iterable[Itinerary]) -> It
 
 
 def _locks_by_rails(trip_plans: Plans, itineraries: Iterable[Itinerary]) -> dict[Hashable, list[_Passage]]:
-    """Each part of single track is locked from when a trip leaves the passing place before it."""
     network = trip_plans.scenario.network
     locks: dict[Hashable, list[_Passage]] = defaultdict(list)
     for vehicle in itineraries:
@@ -60,15 +60,20 @@ def _locks_by_rails(trip_plans: Plans, itineraries: Iterable[Itinerary]) -> dict
             times = trip_plans.station_times(leg.trip)
             for entry in filter(vehicle.enters_single_track, leg.steps):
                 steps = [vehicle.steps[step] for step in vehicle.single_track_from(entry)]
-                gates = [step.gate for step in steps if step.gate is not None]
-                start, end = gates[0].index, max(gates[-1].index, gates[-1].end_index)
-                enters_s, place = times.departures_s[start], network.label(times.path[start], times.path[end])
-                for step, gate in zip(steps, gates, strict=True):
-                    assert step.single is not None
-                    leaves_s = times.arrivals_s[gate.end_index] if gate.stretch else times.departures_s[gate.index]
-                    passage = _Passage(enters_s, leaves_s, leg.trip.id, place, step.single.direction)
-                    locks[step.single.rails].append(passage)
+                for rails, passage in _locks_along(network, times, steps):
+                    locks[rails].append(passage)
     return locks
+
+
+def _locks_along(network: Network, times: StationTimes, steps: list[Step]) -> Iterator[tuple[Hashable, _Passage]]:
+    """The rails of each step between two passing places. All are locked from when the trip leaves the first place."""
+    gates = [step.gate for step in steps if step.gate is not None]
+    start, end = gates[0].index, max(gates[-1].index, gates[-1].end_index)
+    enters_s, place = times.departures_s[start], network.label(times.path[start], times.path[end])
+    for step, gate in zip(steps, gates, strict=True):
+        assert step.single is not None
+        leaves_s = times.arrivals_s[gate.end_index] if gate.stretch else times.departures_s[gate.index]
+        yield step.single.rails, _Passage(enters_s, leaves_s, times.trip, place, step.single.direction)
 
 
 def _crowded_termini(network: Network, duties: Iterable[Duty]) -> Iterator[WarningRecord]:

@@ -37,7 +37,7 @@ class Place(NamedTuple):
     """A turn in one order. On single track, a train gives way only to those that go in another direction."""
 
     turn: Turn
-    direction: Hashable | None
+    direction: Hashable | None  # None in the order out of a station where trains can overtake
 
 
 Order = list[Place]  # of the trains that have yet to take their turn

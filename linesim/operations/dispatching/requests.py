@@ -34,8 +34,9 @@ class Requests:
 
     def begin_trip(self) -> None:
         self._steps = next(self._legs).steps
-        takes_platform = self._is_terminus_platform(self._steps.start - 1)
-        self._occupancy.next_step[self._itinerary] = self._steps.start - takes_platform
+        first = self._steps.start
+        takes_platform = self._is_terminus_platform(first - 1)
+        self._occupancy.next_step[self._itinerary] = first - 1 if takes_platform else first
 
     def refusal_at_gate(self, journey: Journey) -> Refusal | None:
         gate = self._interlocking.next_gate(journey)

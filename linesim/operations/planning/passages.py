@@ -3,7 +3,6 @@
 A stretch is the single track between two places where opposing trains can pass. It may have stations within it.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 from linesim.model.network import SINGLE, Network, Track
@@ -38,17 +37,9 @@ class StretchPassage(NamedTuple):
 
 
 def passages_of(trip_plans: Plans, trip: Trip) -> list[Passage]:
-    pattern = trip_plans.pattern_of(trip)
-    arrivals_s, departures_s = [trip.start_s], [trip.start_s]  # at every station, whether it stops there or not
-    for stop, (first, last) in enumerate(pairwise(pattern.stop_indices)):
-        for passed_m in pattern.route.stations_m[first + 1 : last]:
-            profile = trip_plans.planned(trip, stop).profile
-            passes_s = trip.departures_s[stop] + profile.time_at(passed_m - pattern.stops_m[stop])
-            arrivals_s.append(passes_s)
-            departures_s.append(passes_s)
-        arrivals_s.append(trip.arrivals_s[stop + 1])
-        departures_s.append(trip.departures_s[stop + 1])
-    tracks = [trip_plans.scenario.network.tracks[index] for index in pattern.route.tracks]
+    times, all_tracks = trip_plans.station_times(trip), trip_plans.scenario.network.tracks
+    arrivals_s, departures_s = times.arrivals_s, times.departures_s
+    tracks = [all_tracks[index] for index in trip_plans.pattern_of(trip).route.tracks]
     return list(map(Passage, tracks, arrivals_s, departures_s, arrivals_s[1:], departures_s[1:]))
 
 
