@@ -98,7 +98,7 @@ class Coupler:
             return
         for movement in changes:
             self._limits.end(movement.vehicle, env.now)
-        if any(movement.state_at(env.now)[1] > 0 for movement in changes):
+        if any(_is_moving(movement, env.now) for movement in changes):
             self._lift_later_limits(step, env.now)
 
         steps_to_next_event = forecast.step_at(min(env.peek(), forecast.time_s(step + BLOCK_STEPS))) + 1 - step
@@ -148,6 +148,11 @@ class Coupler:
         except CannotRestartError:
             reason = "it has lost its speed on a climb on which it cannot start"
             raise self._stranding.error(train.train, train.movement, now_s, now_s, reason) from None
+
+
+def _is_moving(movement: Movement, now_s: float) -> bool:
+    _, speed_mps = movement.state_at(now_s)
+    return speed_mps > 0
 
 
 def _with_alike_joined(limits: list[PowerLimit]) -> list[PowerLimit]:

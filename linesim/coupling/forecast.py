@@ -82,6 +82,7 @@ class Forecast:
             traction_w, lacking_w = loads.traction_w[row:, vehicle], self._lacking_w[row:, vehicle]
             if self._feeder.supply.regeneration:  # a slowed train brakes later, so it cannot count on its own braking
                 lacking_w = lacking_w + loads.regenerated_w[row:, vehicle]
+            # Up to the first step that is not limited. The added False ends the count at the last solved step.
             limited_steps = [*self._is_limited[row:, vehicle].tolist(), False].index(False)
             later_given_w = np.maximum(traction_w - lacking_w, 0.0)[1:limited_steps].tolist()
             track = loads.track.item(row, vehicle)

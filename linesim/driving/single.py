@@ -6,6 +6,7 @@ that are within the train's curves.
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from linesim.driving.dynamics import BRAKE, COAST, NO_CAP_MPS2, POWER, Dynamics,
 from linesim.driving.profile import Profile, profile_of
 from linesim.driving.run import Run
 from linesim.errors import InputError
-from linesim.kernel import kernel
+from linesim.kernel import helper, kernel
 from linesim.model.alignment import Alignment
 from linesim.model.scenario import Driving
 from linesim.model.train import Train
@@ -24,6 +25,13 @@ from linesim.model.train import Train
 DRAG_STEP_MPS2 = 4e-5
 FORCE_STEP_SHARE = 0.008
 MOST_PIECES = 24  # of one interval
+
+
+class _Division(NamedTuple):
+    """How one interval is cut."""
+
+    pieces: int
+    variation_mps2: float  # the acceleration at its far end, less that at its near end
 
 
 def fastest_profile(train: Train, section: Alignment, *, start_m: float = 0.0, start_speed_mps: float = 0.0) -> Profile:
@@ -132,26 +140,15 @@ def _subdivide(dynamics: Dynamics, course: Course, speed_mps: Floats) -> tuple[F
     An old interval keeps its ends and its mean acceleration. Within it, the acceleration now varies linearly with
     position, by as much as the acceleration of its mode differs between the two ends.
     """
-    position_m, grade_mps2 = course.position_m, course.grade_mps2
-    size = MOST_PIECES * len(grade_mps2) + 1
+    position_m, intervals = course.position_m, len(course.grade_mps2)
+    size = MOST_PIECES * intervals + 1
     points_m, speeds_mps, old_interval = np.zeros(size), np.zeros(size), np.zeros(size)
     count = 0
-    for i in range(len(grade_mps2)):
-        length_m, terrain = position_m[i + 1] - position_m[i], terrain_in(course, i)
+    for i in range(intervals):
+        length_m = position_m[i + 1] - position_m[i]
         near_mps, gain_mps = speed_mps[i], speed_mps[i + 1] - speed_mps[i]
         mean_mps2 = gain_mps * (near_mps + gain_mps / 2) / length_m
-        variation_mps2, pieces = 0.0, 1
-        for mode in (BRAKE, COAST, POWER):
-            near_mps2 = net_force(dynamics, near_mps, terrain, mode, NO_CAP_MPS2).mps2
-            far_mps2 = net_force(dynamics, near_mps + gain_mps, terrain, mode, NO_CAP_MPS2).mps2
-            # True if the interval is in this mode throughout, with no corner of a force curve inside it.
-            in_mode = abs((near_mps2 + far_mps2) / 2 - mean_mps2) < 1e-4 + 0.03 * abs(far_mps2 - near_mps2)
-            if in_mode and length_m > 0.01:
-                variation_mps2 = far_mps2 - near_mps2
-                allowed_mps2 = DRAG_STEP_MPS2 + abs(mode * (mean_mps2 + grade_mps2[i])) * FORCE_STEP_SHARE
-                keeps_its_sign = abs(variation_mps2) < abs(mean_mps2) / 2
-                wanted = max(math.ceil(abs(variation_mps2) / allowed_mps2), 1)
-                pieces = min(wanted, MOST_PIECES) if keeps_its_sign else 1
+        pieces, variation_mps2 = _division(dynamics, course, i, near_mps, near_mps + gain_mps, mean_mps2)
         for piece in range(pieces):
             share = piece / pieces
             points_m[count] = position_m[i] + share * length_m
@@ -161,3 +158,23 @@ def _subdivide(dynamics: Dynamics, course: Course, speed_mps: Floats) -> tuple[F
             count += 1
     points_m[count] = position_m[-1]
     return points_m[: count + 1], speeds_mps[: count + 1], old_interval[:count]
+
+
+@helper
+def _division(
+    dynamics: Dynamics, course: Course, i: int, near_mps: float, far_mps: float, mean_mps2: float
+) -> _Division:
+    """Interval `i` is cut only if it is in one mode throughout, with no corner of a force curve inside it."""
+    length_m, terrain = course.position_m[i + 1] - course.position_m[i], terrain_in(course, i)
+    pieces, variation_mps2 = 1, 0.0
+    for mode in (BRAKE, COAST, POWER):
+        near_mps2 = net_force(dynamics, near_mps, terrain, mode, NO_CAP_MPS2).mps2
+        far_mps2 = net_force(dynamics, far_mps, terrain, mode, NO_CAP_MPS2).mps2
+        in_mode = abs((near_mps2 + far_mps2) / 2 - mean_mps2) < 1e-4 + 0.03 * abs(far_mps2 - near_mps2)
+        if in_mode and length_m > 0.01:
+            variation_mps2 = far_mps2 - near_mps2
+            allowed_mps2 = DRAG_STEP_MPS2 + abs(mode * (mean_mps2 + course.grade_mps2[i])) * FORCE_STEP_SHARE
+            keeps_its_sign = abs(variation_mps2) < abs(mean_mps2) / 2
+            wanted = max(math.ceil(abs(variation_mps2) / allowed_mps2), 1)
+            pieces = min(wanted, MOST_PIECES) if keeps_its_sign else 1
+    return _Division(pieces, variation_mps2)

@@ -39,16 +39,16 @@ class Alignment:
     air_factors: tuple[Zone, ...] = ()  # in tunnels: the air resistance over that in the open
 
     def reversed(self, name: str) -> "Alignment":
-        def mirrored(zones: tuple[Zone, ...], sign: float) -> tuple[Zone, ...]:
+        def mirrored(zones: tuple[Zone, ...], sign: float = 1) -> tuple[Zone, ...]:
             return tuple(Zone(self.length_m - z.end_m, self.length_m - z.start_m, sign * z.value) for z in zones[::-1])
 
         return Alignment(
             self.length_m,
-            mirrored(self.gradients, -1),
-            mirrored(self.speed_limits, 1),
-            mirrored(self.curvatures, 1),
-            name,
-            mirrored(self.air_factors, 1),
+            gradients=mirrored(self.gradients, sign=-1),
+            speed_limits=mirrored(self.speed_limits),
+            curvatures=mirrored(self.curvatures),
+            name=name,
+            air_factors=mirrored(self.air_factors),
         )
 
     def altitude_m(self, position_m: float) -> float:
