@@ -7,7 +7,7 @@ The day first runs with trains that never wait for the supply, which is much the
 falls short does the day start again, with a `Coupler` that slows the trains.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import simpy
 
@@ -16,6 +16,7 @@ from linesim.driving.runs import Runs
 from linesim.model.scenario import Scenario
 from linesim.operations.day import Day
 from linesim.operations.planning.patterns import Plans
+from linesim.power.pipeline import Pipeline
 from linesim.power.process import SupplyProcess
 from linesim.results.result import PlainResult, Result
 from linesim.results.summary import result_of
@@ -63,15 +64,9 @@ def simulate_plain(scenario: Scenario, runs: Runs, traces: bool, replay: bool) -
     plans = Plans(scenario, runs)
     day = Day(plans)
     may_slow_trains = scenario.supply.slows_trains and scenario.supply.model == "dc"
-    with ThreadPoolExecutor(max_workers=1) as second_thread:
+    with closing(Pipeline(has_second_thread=True)) as pipeline:
         supply = SupplyProcess(
-            scenario,
-            len(day.duties),
-            day.start_s,
-            traces,
-            stops_when_short=may_slow_trains,
-            replay=replay,
-            second_thread=second_thread,
+            scenario, len(day.duties), day.start_s, traces, pipeline, stops_when_short=may_slow_trains, replay=replay
         )
         env = simpy.Environment(initial_time=supply.start_s)
         finished = day.start(env)
@@ -85,7 +80,8 @@ def simulate_plain(scenario: Scenario, runs: Runs, traces: bool, replay: bool) -
 
 def _simulate_coupled(plans: Plans, short_from_s: float, traces: bool, replay: bool) -> PlainResult:
     day = Day(plans)
-    supply = SupplyProcess(day.scenario, len(day.duties), day.start_s, traces, replay=replay)
+    at_once = Pipeline(has_second_thread=False)  # the trains depend on each window as soon as it ends
+    supply = SupplyProcess(day.scenario, len(day.duties), day.start_s, traces, at_once, replay=replay)
     coupler = Coupler(day, supply, short_from_s)
     env = simpy.Environment(initial_time=supply.start_s)
     finished = day.start(env)

@@ -28,10 +28,12 @@ def time_at(position_m: Floats, speed_mps: Floats, time_s: Floats, at_m: float) 
     if at_m <= position_m[0]:
         return 0.0
     i = interval_from(position_m, at_m)
+    while position_m[i] == at_m:  # a train may stand there, and the time is that of its arrival
+        i -= 1
     near_mps, far_mps, gone_m = speed_mps[i], speed_mps[i + 1], at_m - position_m[i]
     share = gone_m / (position_m[i + 1] - position_m[i])
     here_mps = math.sqrt(max(near_mps * near_mps + share * (far_mps * far_mps - near_mps * near_mps), 0.0))
-    return float(time_s[i] + 2 * gone_m / (near_mps + here_mps)) if gone_m else float(time_s[i])
+    return float(time_s[i] + 2 * gone_m / (near_mps + here_mps))
 
 
 @helper

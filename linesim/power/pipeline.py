@@ -12,19 +12,23 @@ Only compiled calls are handed over. Python code would gain nothing, because onl
 """
 
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from concurrent import futures
+from contextlib import suppress
+from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
 
 
 class Pipeline:
-    """`second_thread` is a pool of one thread. Without it, a window takes all its steps at once."""
+    """Without a second thread, a window takes all its steps at once. With one, call `close` at the end."""
 
-    def __init__(self, second_thread: ThreadPoolExecutor | None) -> None:
-        self._second_thread = second_thread
+    def __init__(self, has_second_thread: bool) -> None:
+        self._has_second_thread = has_second_thread
+        self._pool: futures.Executor | None = None
+        self._latest: futures.Future[Any] | None = None
         self._unfinished: list[Iterator[bool]] = []
         self._is_first = True
+        self._was_refused = False
 
     def start(self, window: Iterator[bool]) -> None:
         self._unfinished.append(window)
@@ -35,14 +39,31 @@ class Pipeline:
         while self._unfinished:
             self._take_steps()
 
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+
     def handed_over(self, call: Callable[[], Answer]) -> Generator[bool, None, Answer]:
         """The answer of a call, for a window to `yield from`. It yields True, which says that it has more to do."""
         # The first window may have to compile its kernels, and Ctrl-C stops only the main thread.
-        if self._second_thread is None or self._is_first:
+        if not self._has_second_thread or self._is_first:
             return call()
-        answer = self._second_thread.submit(call)
+        self._latest = answer = self._submitted(call)
         yield True
         return answer.result()
+
+    def _submitted(self, call: Callable[[], Answer]) -> futures.Future[Answer]:
+        """Python gives no thread once the program's main thread has ended. The calls are then made here, in order."""
+        if not self._was_refused:
+            with suppress(RuntimeError):
+                self._pool = self._pool or futures.ThreadPoolExecutor(max_workers=1)
+                return self._pool.submit(call)
+        self._was_refused = True
+        if self._latest is not None:
+            futures.wait([self._latest])
+        answer = futures.Future[Answer]()
+        answer.set_result(call())
+        return answer
 
     def _take_steps(self) -> None:
         self._unfinished = [window for window in self._unfinished if next(window, False)]

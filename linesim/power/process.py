@@ -7,7 +7,6 @@ On a day with too little supply, the package `coupling` slows the trains before 
 
 import math
 from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -31,10 +30,7 @@ LONGEST_WINDOW_MINUTES = 60
 
 
 class SupplyProcess:
-    """With `stops_when_short`, it ends once a window has left energy unserved, and sets `short_from_s` to its start.
-
-    `second_thread` is for the `Pipeline`. Without it, each window is booked as soon as it ends.
-    """
+    """With `stops_when_short`, it ends after a window leaves energy unserved. `short_from_s` is that window's start."""
 
     def __init__(
         self,
@@ -42,11 +38,11 @@ class SupplyProcess:
         vehicles: int,
         first_departure_s: float,
         traces: bool,
+        pipeline: Pipeline,
         stops_when_short: bool = False,
         replay: bool = False,
-        second_thread: ThreadPoolExecutor | None = None,
     ) -> None:
-        self._pipeline = Pipeline(second_thread)
+        self._pipeline = pipeline
         self._stops_when_short = stops_when_short
         self.short_from_s: float | None = None
         self._step_s = scenario.supply.step_s

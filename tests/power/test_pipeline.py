@@ -2,7 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -26,8 +26,7 @@ def test_every_step_is_taken_in_the_order_of_the_windows():
         solved = yield from pipeline.handed_over(lambda: work("solve", sampled))
         done["book"].append(solved)
 
-    with ThreadPoolExecutor(max_workers=1) as second_thread:
-        pipeline = Pipeline(second_thread)
+    with closing(Pipeline(has_second_thread=True)) as pipeline:
         for number in range(6):
             pipeline.start(window(number))
         assert done["book"] == [0, 1, 2, 3]
@@ -40,7 +39,7 @@ def test_every_step_is_taken_in_the_order_of_the_windows():
 def test_a_day_is_the_same_in_one_thread(name, monkeypatch):
     day = linesim.load(name, {"service.headway_s": 1200})
     in_two = linesim.simulate(day, traces=True, replay=True)
-    monkeypatch.setattr(simulation, "ThreadPoolExecutor", lambda max_workers: nullcontext())
+    monkeypatch.setattr(simulation, "Pipeline", lambda has_second_thread: Pipeline(has_second_thread=False))
     in_one = linesim.simulate(day, traces=True, replay=True)
     assert in_one.summary == in_two.summary
     for table in in_one.tables:
@@ -61,3 +60,20 @@ def test_a_failure_in_the_second_thread_is_raised_and_leaves_no_thread(monkeypat
     with pytest.raises(linesim.SimulationError, match="did not converge at 06:01:00"):
         linesim.simulate(linesim.load("weekday"))
     assert threading.active_count() == threads_before
+
+
+@pytest.mark.parametrize("calls_taken", [0, 3, 4])
+def test_a_day_goes_on_when_python_refuses_the_thread(calls_taken, monkeypatch):
+    day = linesim.load("wayside-storage", {"service.headway_s": 1200})
+    expected, submit, taken = linesim.simulate(day), ThreadPoolExecutor.submit, []
+
+    def refusing(pool, call):
+        if len(taken) == calls_taken:
+            raise RuntimeError("cannot schedule new futures after interpreter shutdown")
+        taken.append(call)
+        return submit(pool, call)
+
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", refusing)
+    found = linesim.simulate(day)
+    assert found.summary == expected.summary
+    pd.testing.assert_frame_equal(found.tables["power"], expected.tables["power"], check_exact=True)
