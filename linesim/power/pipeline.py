@@ -12,7 +12,7 @@ Only compiled calls are handed over. Python code would gain nothing, because onl
 """
 
 from collections.abc import Callable, Generator, Iterator
-from concurrent import futures
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -24,8 +24,8 @@ class Pipeline:
 
     def __init__(self, has_second_thread: bool) -> None:
         self._has_second_thread = has_second_thread
-        self._pool: futures.Executor | None = None
-        self._latest: futures.Future[Any] | None = None
+        self._pool: ThreadPoolExecutor | None = None
+        self._latest: Future[Any] | None = None
         self._unfinished: list[Iterator[bool]] = []
         self._is_first = True
         self._was_refused = False
@@ -52,16 +52,16 @@ class Pipeline:
         yield True
         return answer.result()
 
-    def _submitted(self, call: Callable[[], Answer]) -> futures.Future[Answer]:
+    def _submitted(self, call: Callable[[], Answer]) -> Future[Answer]:
         """Python gives no thread once the program's main thread has ended. The calls are then made here, in order."""
         if not self._was_refused:
             with suppress(RuntimeError):
-                self._pool = self._pool or futures.ThreadPoolExecutor(max_workers=1)
+                self._pool = self._pool or ThreadPoolExecutor(max_workers=1)
                 return self._pool.submit(call)
         self._was_refused = True
         if self._latest is not None:
-            futures.wait([self._latest])
-        answer = futures.Future[Answer]()
+            wait([self._latest])
+        answer = Future[Answer]()
         answer.set_result(call())
         return answer
 
