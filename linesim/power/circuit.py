@@ -28,7 +28,7 @@ from linesim.model.supply import Supply
 from linesim.model.timetable import Timetable
 from linesim.power.connections import Connections, FixedNode, Point, loop_ohm_per_m
 from linesim.power.joins import side_at
-from linesim.power.records import records
+from linesim.power.records import Index, records
 
 GAP_M = 1.0  # on the axis, between tracks that do not run into each other
 AXIS_ROUNDING_M = 1e-3  # a train this far past the end of a chain is still on it
@@ -38,8 +38,8 @@ AXIS_ROUNDING_M = 1e-3  # a train this far past the end of a chain is still on i
 class Chain:
     start_m: float  # on the axis
     end_m: float
-    start_node: int
-    end_node: int
+    start_node: Index
+    end_node: Index
     ohm_per_m: float
 
 

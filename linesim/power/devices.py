@@ -16,7 +16,7 @@ from linesim.arrays import Floats
 from linesim.kernel import helper
 from linesim.model.supply import Inverter, Supply
 from linesim.power.circuit import Circuit
-from linesim.power.records import records
+from linesim.power.records import Index, records
 
 NO_CURRENT_LIMIT = math.inf
 NO_INVERTER = Inverter(threshold_v=0.0, band_v=1.0, rating_w=0.0, efficiency=1.0)
@@ -29,7 +29,7 @@ class Draw(NamedTuple):
 
 @dataclass
 class SubstationRecord:
-    node: int
+    node: Index
     no_load_v: float
     conductance_a_per_v: float  # 1 / droop
     export_above_v: float
@@ -39,7 +39,7 @@ class SubstationRecord:
 
 @dataclass
 class StoreRecord:
-    node: int
+    node: Index
     capacity_j: float
     power_w: float
     efficiency: float  # each way

@@ -44,12 +44,13 @@ def _eliminate_trains(chain: Chain, trains: ChainTrains, instant: Instant) -> bo
     the return. Removing the centre shares its shunt and its source between the start and the next node.
     """
     nodes, band = instant.nodes, instant.band
-    has_trains = trains.first_node < trains.stop_node
-    to_start = nodes[trains.first_node].behind_a_per_v if has_trains else trains.last_a_per_v
+    first, stop, last_a_per_v = trains.first_node, trains.stop_node, trains.last_a_per_v
+    to_start = nodes[first].behind_a_per_v if first < stop else last_a_per_v
     shunt, source_a = 0.0, 0.0
-    for at in range(trains.first_node, trains.stop_node):
+    start_shunt, start_source_a = 0.0, 0.0  # what the trains have passed to the chain's start
+    for at in range(first, stop):
         train = nodes[at]
-        to_next = nodes[at + 1].behind_a_per_v if at + 1 < trains.stop_node else trains.last_a_per_v
+        to_next = nodes[at + 1].behind_a_per_v if at + 1 < stop else last_a_per_v
         shunt += train.slope_a_per_v
         source_a -= train.mismatch_a
         if to_start + to_next + shunt <= 0:
@@ -57,13 +58,15 @@ def _eliminate_trains(chain: Chain, trains: ChainTrains, instant: Instant) -> bo
         pivot_ohm = 1 / (to_start + to_next + shunt)
         train.pivot_ohm, train.to_start_a_per_v, train.source_a = pivot_ohm, to_start, source_a
         start_share, next_share = to_start * pivot_ohm, to_next * pivot_ohm
-        band[chain.start_node, 0] += start_share * shunt
-        nodes[chain.start_node].source_a += start_share * source_a
+        start_shunt += start_share * shunt
+        start_source_a += start_share * source_a
         to_start, shunt, source_a = next_share * to_start, next_share * shunt, next_share * source_a
-    band[chain.start_node, 0] += to_start
-    band[chain.end_node, 0] += to_start + shunt
-    band[min(chain.start_node, chain.end_node), abs(chain.start_node - chain.end_node)] -= to_start
-    nodes[chain.end_node].source_a += source_a
+    start, end = chain.start_node, chain.end_node
+    band[start, 0] += to_start + start_shunt
+    band[end, 0] += to_start + shunt
+    band[min(start, end), max(start, end) - min(start, end)] -= to_start
+    nodes[start].source_a += start_source_a
+    nodes[end].source_a += source_a
     return True
 
 

@@ -14,7 +14,7 @@ from linesim.arrays import Floats, Ints
 from linesim.power.circuit import AXIS_ROUNDING_M, Conductors
 from linesim.power.devices import Devices, Draw, inverter_draw, rectifier_draw, store_draw, train_draw
 from linesim.power.inlining import inlined
-from linesim.power.records import records
+from linesim.power.records import Index, records
 
 LEAST_OHM = 1e-6  # between two things at one point
 
@@ -42,8 +42,8 @@ class Node:
 class ChainTrains:
     """The trains on a chain are the nodes from `first_node` up to, but not including, `stop_node`."""
 
-    first_node: int
-    stop_node: int
+    first_node: Index
+    stop_node: Index
     last_a_per_v: float  # the conductance into the chain's end, from its last train or else from its start
 
 

@@ -8,12 +8,17 @@ compiled code, read a field of all records at once with `column`.
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Record = TypeVar("Record")
+# A place in an array. It has no sign, so that compiled code need not test whether it counts from the array's end.
+if TYPE_CHECKING:
+    Index = int
+else:
+    Index = np.uint32
 
 
 @cache
