@@ -117,14 +117,16 @@ class Forecast:
 
     def _sample_from(self, step: int) -> None:
         """Bring the table of loads up to date, from a step to the end of its block."""
-        self._movements = [movement for movement in self._movements if movement.end_s > self.time_s(step)]
+        now_s = self.time_s(step)
+        self._movements = [movement for movement in self._movements if movement.end_s > now_s]
         if step not in self._block:
             self._block = range(step, step + BLOCK_STEPS)
             self._loads = self._sampled(self._vehicles.tolist(), step)
         elif self._changed:
             vehicles = list(self._changed)
+            cells = (slice(step - self._block.start, None), np.array(vehicles))
             for table, columns in zip(self._loads, self._sampled(vehicles, step), strict=True):
-                table[step - self._block.start :, vehicles] = columns
+                table[cells] = columns
         self._changed.clear()
 
     def _sampled(self, vehicles: list[int], step: int) -> Loads:

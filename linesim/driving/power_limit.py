@@ -17,12 +17,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from linesim.arrays import Floats
-from linesim.driving.course import interval_times_s
 from linesim.driving.driver import ARRIVED, STALLED, Attempt, drive
 from linesim.driving.dynamics import TABLE_STEPS, Dynamics
 from linesim.driving.movement import Movement
 from linesim.driving.profile import Profile, profile_of
 from linesim.driving.run import Run
+from linesim.kernel import kernel
 
 # The force is right at an interval's mean speed. So a slow train, whose speed changes quickly, needs short intervals.
 SLOW_START_POINTS_M = (0.02, 0.1, 0.3, 1.0, 2.0, 5.0)
@@ -135,15 +135,36 @@ def _inverse_table_speeds(steps_per_mps: float) -> Floats:
 def _flat_out(run: Run, dynamics: Dynamics, so_far: _Points, duration_s: float) -> Attempt:
     """Drive on to the stop on the points of the run's course, with more points in the first `duration_s`."""
     position_m, speed_mps = so_far.position_m.item(-1), so_far.speed_mps.item(-1)
-    course_m = run.course.position_m
-    steady_m = speed_mps * duration_s
-    gone_m = [steady_m / 2, steady_m, *(point_m for point_m in SLOW_START_POINTS_M if point_m > steady_m)]
-    near_m = [position_m + distance_m for distance_m in gone_m if position_m + distance_m < run.alignment.length_m]
-    points_m = np.concatenate(([position_m], near_m, course_m[course_m.searchsorted(position_m, "right") :]))
-    points_m.sort()
-    is_kept = np.ones(len(points_m), dtype=bool)
-    is_kept[1:-1] = np.minimum(points_m[2:] - points_m[1:-1], points_m[1:-1] - position_m) > SHORTEST_INTERVAL_M
-    return drive(dynamics, run.course.cut_at(points_m[is_kept]), speed_mps, run.flat_out_orders)
+    points_m = _points_ahead_m(run.course.position_m, position_m, speed_mps * float(duration_s))
+    return drive(dynamics, run.course.cut_at(points_m), speed_mps, run.flat_out_orders)
+
+
+@kernel
+def _points_ahead_m(course_m: Floats, start_m: float, steady_m: float) -> Floats:
+    """A train's position, some points just ahead of it, and the course's points ahead, all in order.
+
+    `steady_m` is how far the train would go at its present speed while the limit lasts.
+    """
+    near_m = [start_m + steady_m / 2, start_m + steady_m]
+    for point_m in SLOW_START_POINTS_M:
+        if point_m > steady_m:
+            near_m.append(start_m + point_m)
+    merged_m = [start_m]
+    near = 0
+    for course_point_m in course_m:
+        if course_point_m > start_m:
+            while near < len(near_m) and near_m[near] < course_point_m:
+                merged_m.append(near_m[near])
+                near += 1
+            merged_m.append(course_point_m)
+
+    # A point that is too near to the next one, or to the start, would make an interval of almost no length.
+    points_m, count, last = np.empty(len(merged_m)), 0, len(merged_m) - 1
+    for i in range(last + 1):
+        if i == 0 or i == last or min(merged_m[i + 1] - merged_m[i], merged_m[i] - start_m) > SHORTEST_INTERVAL_M:
+            points_m[count] = merged_m[i]
+            count += 1
+    return points_m[:count]
 
 
 def _first_seconds(attempt: Attempt, duration_s: float) -> tuple[_Points, float]:
@@ -151,18 +172,24 @@ def _first_seconds(attempt: Attempt, duration_s: float) -> tuple[_Points, float]
     position_m, speed_mps = attempt.position_m, attempt.speed_mps
     if position_m.item(-1) == position_m.item(-2):  # it stalled on a point
         position_m, speed_mps = position_m[:-1], np.append(speed_mps[:-2], 0.0)
-    time_s = np.concatenate(([0.0], interval_times_s(position_m, speed_mps).cumsum()))
-    after = int(time_s.searchsorted(duration_s - SHORTEST_TIME_S))
-    if after == len(time_s):
-        return _Points(position_m, speed_mps), time_s.item(-1)
+    count, moving_s = _end_at(position_m, speed_mps, float(duration_s))
+    return _Points(position_m[:count], speed_mps[:count]), moving_s
 
-    near_s, near_mps = time_s.item(after - 1), speed_mps.item(after - 1)
-    gone_s = min(duration_s, time_s.item(after)) - near_s
-    end_mps = near_mps + (speed_mps.item(after) - near_mps) * gone_s / (time_s.item(after) - near_s)
-    points = _Points(position_m[: after + 1].copy(), speed_mps[: after + 1].copy())
-    points.position_m[-1] = position_m.item(after - 1) + gone_s * (near_mps + end_mps) / 2
-    points.speed_mps[-1] = max(end_mps, 0.0)
-    return points, duration_s
+
+@kernel
+def _end_at(position_m: Floats, speed_mps: Floats, duration_s: float) -> tuple[int, float]:
+    """Move the first point after a time back to that time. Returns the number of points up to it, and their time."""
+    near_s = 0.0
+    for far in range(1, len(position_m)):
+        near_m, near_mps = position_m[far - 1], speed_mps[far - 1]
+        far_s = near_s + 2 * (position_m[far] - near_m) / (near_mps + speed_mps[far])
+        if far_s >= duration_s - SHORTEST_TIME_S:
+            gone_s = min(duration_s, far_s) - near_s
+            end_mps = near_mps + (speed_mps[far] - near_mps) * gone_s / (far_s - near_s)
+            position_m[far], speed_mps[far] = near_m + gone_s * (near_mps + end_mps) / 2, max(end_mps, 0.0)
+            return far + 1, duration_s
+        near_s = far_s
+    return len(position_m), near_s
 
 
 def _with_stand(profile: Profile, point: int, stand_s: float) -> Profile:

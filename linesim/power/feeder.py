@@ -75,6 +75,7 @@ class Feeder:
     def __init__(self, network: Network, supply: Supply, vehicles: int, timetable: Timetable) -> None:
         self.supply = supply
         self._network, self._timetable = network, timetable
+        self._column_of = {substation.id: column for column, substation in enumerate(supply.substations)}
         self._switchings: dict[frozenset[str], _Switching] = {}
         self._untying = [outage for outage in supply.outages if supply.model == "dc" and supply.unties_tracks(outage)]
         self.circuit, self.devices = self._switching(frozenset())
@@ -170,10 +171,14 @@ class Feeder:
     def _is_out(self, outages: Sequence[Outage], start_s: float, steps: int) -> Floats:
         """For each step and substation, 1 if one of the outages holds at mid-step, else 0."""
         is_out = np.zeros((steps, len(self.supply.substations)))
-        ids = [substation.id for substation in self.supply.substations]
+        first_s, last_s = (start_s + (step + 0.5) * self.supply.step_s for step in (0, steps - 1))
         for outage in outages:
-            time_s = start_s + (np.arange(steps) + 0.5) * self.supply.step_s
-            is_out[(outage.start_s <= time_s) & (time_s < outage.end_s), ids.index(outage.substation)] = 1.0
+            column = self._column_of[outage.substation]
+            if outage.start_s <= first_s and last_s < outage.end_s:
+                is_out[:, column] = 1.0
+            elif outage.start_s <= last_s and first_s < outage.end_s:
+                time_s = start_s + (np.arange(steps) + 0.5) * self.supply.step_s
+                is_out[(outage.start_s <= time_s) & (time_s < outage.end_s), column] = 1.0
         return is_out
 
 

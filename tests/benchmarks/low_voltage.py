@@ -3,7 +3,7 @@
 import tempfile
 
 import linesim
-from tests.benchmarks.timing import command_seconds, show
+from tests.benchmarks.timing import command, show, show_range
 
 LOST = ["SS2", "SS3"]
 
@@ -11,9 +11,11 @@ LOST = ["SS2", "SS3"]
 def main(folder):
     weak = ("--set", f"supply.outages={LOST}".replace("'", '"'))
     for name, flags in (("the whole command", ()), ("with --no-report", ("--no-report",))):
-        calm_s = command_seconds("run", *flags, cwd=folder, repeats=3)
-        weak_s = command_seconds("run", *flags, *weak, cwd=folder, repeats=3)
-        show(f"SS2 and SS3 out, over a calm day: {name}", weak_s / calm_s, "x", at_most=5)
+        command("run", *flags, *weak, cwd=folder)  # compiles the kernels, if need be
+        ratios = [
+            command("run", *flags, *weak, cwd=folder)[0] / command("run", *flags, cwd=folder)[0] for _ in range(5)
+        ]
+        show_range(f"SS2 and SS3 out, over a calm day, {name}", ratios, "x", at_most=5)
     result = linesim.simulate(linesim.load("weekday", {"supply.outages": LOST}))
     show("unserved with SS2 and SS3 out", result.summary["energy_kwh"]["unserved"], "kWh", at_most=40)
 
