@@ -97,4 +97,8 @@ def _print_key_figures(console: Console, title: str, summary: dict[str, Any]) ->
         ("Lowest voltage", number(summary["voltage_v"]["min"]), "V"),
         ("Longest delay", number(summary["service"]["max_delay_s"]), "s"),
     ]
-    console.table(title, ["", ""], [(f"  {label}", f"{value} {unit:8}") for label, value, unit in rows])
+    amounts = {label: f"{value} {unit}".rstrip() for label, value, unit in rows}
+    label_width, amount_width = max(map(len, amounts)), max(map(len, amounts.values()))
+    console.say(title)
+    for label, amount in amounts.items():
+        console.say(f"  {label:{label_width}}   {amount:>{amount_width}}")

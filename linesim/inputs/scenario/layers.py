@@ -21,7 +21,6 @@ from linesim.inputs.formats.toml_file import Location, check_format, keys_of, re
 from linesim.inputs.scenario.bundled import find_scenario
 from linesim.inputs.scenario.paths import FILE_OR_TABLE_KEYS, PATH_KEYS, TRAIN_KEYS, is_among, value_of_key
 from linesim.inputs.scenario.schema import ScenarioFile
-from linesim.inputs.scenario.workbook_keys import workbook_keys
 from linesim.inputs.stock.train_file import TrainFile
 
 Key = tuple[str, ...]  # ("supply", "step_s") for supply.step_s
@@ -225,6 +224,8 @@ def _file_and_parents(path: Path, findings: Findings) -> list[_File]:
 
 def _read_file(path: Path, findings: Findings) -> _File:
     if is_workbook(path):
+        from linesim.inputs.scenario.workbook_keys import workbook_keys  # imported late, for a quicker start
+
         sheet = workbook_keys(path, findings)
         return _File(path, sheet.keys, sheet.places)
     return _File(path, read_toml(path, findings, ["extends", *(key[-1] for key in PATH_KEYS)]), {})

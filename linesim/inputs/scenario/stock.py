@@ -18,9 +18,7 @@ from linesim.errors import InputError
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.toml_file import Location, Schema, note_assumed, validated
 from linesim.inputs.scenario.formations import scaled
-from linesim.inputs.stock.data_sheet import is_data_sheet
-from linesim.inputs.stock.sheet_formations import DataSheet
-from linesim.inputs.stock.train_file import TrainFile, checked_train_keys, read_train_keys, train_from
+from linesim.inputs.stock.train_file import TrainFile, checked_train_keys, is_data_sheet, read_train_keys, train_from
 from linesim.model.train import Train
 from linesim.version import FORMAT
 
@@ -99,6 +97,8 @@ def _from_same_sheet(name: str, table: dict[str, Any], train: TrainKeys, cars: i
     file = file_of(train)
     if file is None or not table or not is_data_sheet(Path(file)):
         return None
+    from linesim.inputs.stock.sheet_formations import DataSheet  # imported late, for a quicker start
+
     sheet = DataSheet.read(Path(file), Findings())
     if len(sheet.formations) < 2:
         return None

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
-from linesim.inputs.tariff_sheet.sheet import read_tariff_sheet
 
 if TYPE_CHECKING:
     from linesim.inputs.scenario.layers import Layers
@@ -18,6 +17,8 @@ def with_tariff_sheet(layers: "Layers", findings: Findings) -> dict[str, Any]:
     tariff = document.get("tariff")
     if not isinstance(tariff, dict) or "file" not in tariff:
         return document
+    from linesim.inputs.tariff_sheet.sheet import read_tariff_sheet  # imported late, for a quicker start
+
     file = tariff.pop("file")
     with findings.caught():
         if not isinstance(file, str) or "\0" in file:

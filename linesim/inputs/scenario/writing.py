@@ -15,7 +15,7 @@ from linesim.inputs.formats.writing import toml_bytes
 from linesim.inputs.network.source import network_files
 from linesim.inputs.scenario.file import sources_of
 from linesim.inputs.scenario.stock import TrainKeys, file_of
-from linesim.inputs.stock.data_sheet import is_data_sheet
+from linesim.inputs.stock.train_file import is_data_sheet
 from linesim.inputs.timetable.sheets import TIMETABLE
 from linesim.inputs.timetable.writing import timetable_bytes
 from linesim.model.scenario import DAYS, Scenario

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
-from linesim.inputs.formats.grids import SUFFIXES, UNREADABLE_SUFFIXES, is_workbook
 from linesim.inputs.stock import sheet_labels as labels
 from linesim.inputs.stock import sheet_resistance as davis
 from linesim.inputs.stock.sheet_forces import FORCE_KEYS, read_forces
@@ -41,10 +40,6 @@ NEEDED_KEYS = (
 class Masses(NamedTuple):
     full_t: float
     by_load_t: dict[Load, float]
-
-
-def is_data_sheet(path: Path) -> bool:
-    return is_workbook(path) or path.suffix.lower() in SUFFIXES + UNREADABLE_SUFFIXES
 
 
 def read_data_sheet(

@@ -12,6 +12,7 @@ from typing import Any
 
 from linesim.errors import InputError, suggestion
 from linesim.inputs.findings import Findings
+from linesim.inputs.formats.grids import SUFFIXES, UNREADABLE_SUFFIXES, is_workbook
 from linesim.inputs.formats.toml_file import (
     Location,
     Name,
@@ -23,7 +24,6 @@ from linesim.inputs.formats.toml_file import (
     read_toml,
     validated,
 )
-from linesim.inputs.stock.data_sheet import is_data_sheet, read_data_sheet
 from linesim.inputs.value_sheets.sheet_keys import SheetKeys
 from linesim.model.train import ForceCurve, Train
 from linesim.units import KILO, KMH
@@ -84,6 +84,10 @@ def load_train(path: Path, findings: Findings, formation: str | None = None) -> 
     return train_of(read_train_keys(path, findings, formation).keys, path, findings)
 
 
+def is_data_sheet(path: Path) -> bool:
+    return is_workbook(path) or path.suffix.lower() in SUFFIXES + UNREADABLE_SUFFIXES
+
+
 def read_train_keys(
     path: Path, findings: Findings, name: str | None = None, over: Mapping[str, Any] | None = None
 ) -> SheetKeys:
@@ -92,6 +96,8 @@ def read_train_keys(
     `over` holds the keys that will be put over them. Its `cars`, or the `name`, chooses among a sheet's formations.
     """
     if is_data_sheet(path):
+        from linesim.inputs.stock.data_sheet import read_data_sheet  # imported late, for a quicker start
+
         cars = (over or {}).get("cars")
         return read_data_sheet(path, findings, name, cars if type(cars) is int else None, over)
     document = read_toml(path, findings)
