@@ -115,7 +115,7 @@ class TripInProgress:
         context, trip, pattern = self._context, self._trip, self._pattern
         start_m, end_m = pattern.stops_m[stop], pattern.stops_m[stop + 1]
         clear_to_m = authority_m(self.journey)
-        if clear_to_m < min(start_m + RESUME_M, end_m) - SLACK_M:
+        if clear_to_m < start_m + RESUME_M and clear_to_m < end_m - SLACK_M:
             yield from await_authority(self._access, self.journey, min(self.journey.worth_resuming_m(start_m), end_m))
             clear_to_m = authority_m(self.journey)
         departure_s = self._env.now
@@ -197,7 +197,8 @@ class TripInProgress:
     def _after_holds_s(self, stop: int, ready_s: float) -> float:
         """When a train that is ready may leave: after the regulation's hold, and then any hold of the scenario."""
         context, trip = self._context, self._trip
-        ready_s = max(ready_s, context.regulation.hold_until_s(trip, stop, ready_s))
+        if (held_until_s := context.regulation.hold_until_s(trip, stop, ready_s)) > ready_s:
+            ready_s = held_until_s
         self._lateness.note_departure(stop, "regulation", ready_s)
         if hold_s := context.dwells.hold_s(trip.id, trip.stations[stop]):
             self._lateness.note_departure(stop, "hold", ready_s + hold_s)

@@ -100,7 +100,7 @@ class ServiceResults:
     def _sections(self) -> Columns:
         """Service runs between each pair of stops."""
         runs = self._service
-        sections = Groups(zip(runs["origin"], runs["destination"], runs["track"], strict=True))
+        sections = Groups(zip(*(runs[name].tolist() for name in ("origin", "destination", "track")), strict=True))
         first = rows_at(runs, sections.first_rows)
         table = {
             "from": first["origin"],

@@ -140,9 +140,14 @@ class RunInProgress:
                 end_m = authority_m(journey)
                 continue
 
+            new_end_m = authority_m(journey)
+            if new_end_m >= stop_m:
+                break
             progress_m = max(LEAST_PROGRESS_S * braking.start_speed_mps, LEAST_PROGRESS_M)
             wanted_m = min(end_m + progress_m, stop_m)
-            if (new_end_m := self._authority_towards_m(wanted_m)) >= wanted_m - SLACK_M:
+            if journey.gate_stop_m < wanted_m:
+                new_end_m = self._authority_after_gate_m()
+            if new_end_m >= wanted_m - SLACK_M:
                 end_m = new_end_m
                 continue
             self.signal_checks += 1
@@ -172,10 +177,10 @@ class RunInProgress:
             self._change_for_low_voltage(self._plan)
         return self.movement is movement
 
-    def _authority_towards_m(self, wanted_m: float) -> float:
-        """The authority now, after claiming a gate if only that gate is in the way to a position."""
+    def _authority_after_gate_m(self) -> float:
+        """The authority once the next gate is claimed, if only that gate is in the way and it is free."""
         journey = self._journey
-        if journey.gate_stop_m < wanted_m and limit_from_leaders(journey).end_m >= journey.gate_stop_m - SLACK_M:
+        if limit_from_leaders(journey).end_m >= journey.gate_stop_m - SLACK_M:
             self._access.claim_next_gate_if_free(journey)
         return authority_m(journey)
 

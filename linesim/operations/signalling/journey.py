@@ -64,10 +64,8 @@ class Journey:
 
     def tail_m(self) -> float:
         """Where its tail is now. This is infinite once it has left the line."""
-        if self.left_line_s < math.inf:
-            return math.inf
         if not self._movements:
-            return -self.length_m
+            return math.inf if self.left_line_s < math.inf else -self.length_m
         now_s = self._env.now
         if now_s != self._tail_known_at_s:  # its follower asks several times at one moment
             self._tail_known_at_s, self._tail_m = now_s, self._movements[-1].head_m(now_s) - self.length_m
