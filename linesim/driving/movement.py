@@ -42,20 +42,13 @@ class Movement:
     is_stabled: bool = False  # it is parked off the running line, and draws only its stabled power
 
     def state_at(self, time_s: float) -> tuple[float, float]:
-        """Position on the route, and speed."""
-        if self.profile is None:
-            return self.origin_m, 0.0
-        position_m, speed_mps = self.profile.state_at(time_s - self.start_s)
-        return self.origin_m + position_m, speed_mps
-
-    def head_m(self, time_s: float) -> float:
-        """The position alone. Trains behind ask for it very often."""
+        """Position on the route, and speed. Trains behind ask very often, so this calls the kernel directly."""
         profile = self.profile
         if profile is None:
-            return self.origin_m
+            return self.origin_m, 0.0
         elapsed_s = float(time_s - self.start_s)
-        position_m, _ = kinematics.state_at(profile.position_m, profile.speed_mps, profile.time_s, elapsed_s)
-        return self.origin_m + position_m
+        position_m, speed_mps = kinematics.state_at(profile.position_m, profile.speed_mps, profile.time_s, elapsed_s)
+        return self.origin_m + position_m, speed_mps
 
     def reaches(self, position_m: float) -> float:
         """When the head will be at a position on the route; infinite if this movement stops over a millimetre short."""

@@ -168,7 +168,10 @@ def _points_ahead_m(course_m: Floats, start_m: float, steady_m: float) -> Floats
 
 
 def _first_seconds(attempt: Attempt, duration_s: float) -> tuple[_Points, float]:
-    """The points of an attempt up to a time, and that time. It is shorter if the train stalls before."""
+    """The points of an attempt up to a time, and that time. It is shorter if the train stalls before.
+
+    The attempt's own arrays are changed.
+    """
     position_m, speed_mps = attempt.position_m, attempt.speed_mps
     if position_m.item(-1) == position_m.item(-2):  # it stalled on a point
         position_m, speed_mps = position_m[:-1], np.append(speed_mps[:-2], 0.0)

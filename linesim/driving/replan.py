@@ -32,10 +32,10 @@ class Braking:
     the curve are traced again for a train that really brakes.
     """
 
-    __slots__ = ("_leaves", "_point_count", "_profile", "_run", "_stop_m", "start_s", "start_speed_mps")
+    __slots__ = ("_point_count", "_profile", "_profile_before", "_run", "_stop_m", "start_s", "start_speed_mps")
 
     def __init__(self, run: Run, profile: Profile, stop_m: float) -> None:
-        self._run, self._leaves, self._stop_m = run, profile, float(stop_m)
+        self._run, self._profile_before, self._stop_m = run, profile, float(stop_m)
         self._point_count, start_m, self.start_speed_mps = self._trace(NO_POINTS, NO_POINTS)
         self.start_s = profile.time_at(start_m)  # on the profile's clock
         self._profile: Profile | None = None
@@ -49,8 +49,9 @@ class Braking:
 
     def _trace(self, curve_m: Floats, curve_mps: Floats) -> tuple[int, float, float]:
         # numba takes plain tuples several times faster than named ones.
-        dynamics, outline, leaves = tuple(self._run.dynamics), tuple(self._run.outline), self._leaves
-        return _trace_braking(dynamics, outline, leaves.position_m, leaves.speed_mps, self._stop_m, curve_m, curve_mps)
+        dynamics, outline = tuple(self._run.dynamics), tuple(self._run.outline)
+        profile_m, profile_mps = self._profile_before.position_m, self._profile_before.speed_mps
+        return _trace_braking(dynamics, outline, profile_m, profile_mps, self._stop_m, curve_m, curve_mps)
 
 
 class Replanner:

@@ -34,4 +34,4 @@ class Dwells:
         return max(dwell_s + noise_s, min(dwell_s, self._disturbances.min_dwell_s))
 
     def hold_s(self, trip: str, station: str) -> float:
-        return self._holds_s.get((trip, station), 0.0) if self._holds_s else 0.0
+        return self._holds_s.get((trip, station), 0.0)

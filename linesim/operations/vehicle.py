@@ -115,7 +115,8 @@ class TripInProgress:
         context, trip, pattern = self._context, self._trip, self._pattern
         start_m, end_m = pattern.stops_m[stop], pattern.stops_m[stop + 1]
         clear_to_m = authority_m(self.journey)
-        if clear_to_m < start_m + RESUME_M and clear_to_m < end_m - SLACK_M:
+        may_have_to_wait = clear_to_m < start_m + RESUME_M and clear_to_m < end_m - SLACK_M
+        if may_have_to_wait:
             yield from await_authority(self._access, self.journey, min(self.journey.worth_resuming_m(start_m), end_m))
             clear_to_m = authority_m(self.journey)
         departure_s = self._env.now

@@ -64,7 +64,8 @@ def _eliminate_trains(chain: Chain, trains: ChainTrains, instant: Instant) -> bo
     start, end = chain.start_node, chain.end_node
     band[start, 0] += to_start + start_shunt
     band[end, 0] += to_start + shunt
-    band[min(start, end), max(start, end) - min(start, end)] -= to_start
+    lower, higher = min(start, end), max(start, end)
+    band[lower, higher - lower] -= to_start
     nodes[start].source_a += start_source_a
     nodes[end].source_a += source_a
     return True

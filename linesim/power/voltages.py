@@ -72,7 +72,7 @@ class VoltageReadings:
         steps_above = np.array([self._steps_above.get(vehicle, 0) for vehicle in vehicles], dtype=np.int64)
         bins = _Bins(self._bins_per_m, self.lowest_v, self.highest_v)
         band = _Band(float(supply.band_min_v), float(supply.band_max_v))
-        seen = _scan(loads, window.is_running, window.flow.train_v, band, bins, steps_above)
+        seen = _scan_voltages(loads, window.is_running, window.flow.train_v, band, bins, steps_above)
         self._steps_above = dict(zip(vehicles, steps_above.tolist(), strict=True))
         self.below_band_s += seen.steps_below * supply.step_s
         self.above_band_s += seen.steps_above * supply.step_s
@@ -93,7 +93,9 @@ class VoltageReadings:
 
 
 @kernel
-def _scan(loads: Loads, is_running: Flags, train_v: Floats, band: _Band, bins: _Bins, spell_steps: Ints) -> _Seen:
+def _scan_voltages(
+    loads: Loads, is_running: Flags, train_v: Floats, band: _Band, bins: _Bins, spell_steps: Ints
+) -> _Seen:
     """Go through a window's voltages, and widen the range of each bin.
 
     `spell_steps` says for how many steps each train has been above the band without a break. It is carried on.

@@ -19,20 +19,21 @@ NEEDS_QUOTES = re.compile(r'[,"\n\r]')
 
 def csv_of(table: Columns) -> bytes:
     # A swept key, which has a dot in its name, keeps its values as the user gave them.
-    results = {name: values for name, values in table.items() if values.dtype.kind == "f" and "." not in name}
-    number_cells = _number_cells(results)
-    cells = [number_cells[name] if name in results else _cells(values) for name, values in table.items()]
+    floats = {name: values for name, values in table.items() if values.dtype.kind == "f" and "." not in name}
+    number_cells = _number_cells(floats)
+    cells = [number_cells[name] if name in floats else _cells(values) for name, values in table.items()]
     lines = [",".join(map(_cell, table)), *map(",".join, zip(*cells, strict=True))]
     return ("\n".join(lines) + "\n").encode(errors="replace")
 
 
-def _number_cells(results: Columns) -> dict[str, list[str]]:
-    rounded = np.array([values.round(3 if name.endswith(("_s", "_m")) else 6) for name, values in results.items()])
+def _number_cells(floats: Columns) -> dict[str, list[str]]:
+    """The columns are taken together, because planned and actual times often have the same values."""
+    rounded = np.array([values.round(3 if name.endswith(("_s", "_m")) else 6) for name, values in floats.items()])
     without_negative_zero = rounded.ravel() + 0.0
     distinct, places = np.unique(without_negative_zero, return_inverse=True)
     distinct_texts = texts(map(repr, distinct.tolist()))
     distinct_texts[np.isnan(distinct)] = ""
-    return dict(zip(results, distinct_texts[places].reshape(rounded.shape).tolist(), strict=True))
+    return dict(zip(floats, distinct_texts[places].reshape(rounded.shape).tolist(), strict=True))
 
 
 def _cells(values: Column) -> list[str]:

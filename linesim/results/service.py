@@ -100,7 +100,8 @@ class ServiceResults:
     def _sections(self) -> Columns:
         """Service runs between each pair of stops."""
         runs = self._service
-        sections = Groups(zip(*(runs[name].tolist() for name in ("origin", "destination", "track")), strict=True))
+        origins, destinations, tracks = runs["origin"].tolist(), runs["destination"].tolist(), runs["track"].tolist()
+        sections = Groups(zip(origins, destinations, tracks, strict=True))
         first = rows_at(runs, sections.first_rows)
         table = {
             "from": first["origin"],

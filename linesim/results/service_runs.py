@@ -33,6 +33,7 @@ def _planned(records: Sequence[TripRecord]) -> Columns:
 
 
 def _as_run(records: Sequence[TripRecord]) -> Columns:
+    """A column for each field of `RunRecord`. All fields are read as floats in one pass, and then get their types."""
     runs = chain.from_iterable(record.runs for record in records)
     by_run = numbers(chain.from_iterable(runs)).reshape(-1, len(RunRecord._fields))
     kinds = get_type_hints(RunRecord)

@@ -125,7 +125,9 @@ class Plans:
     def temporary_limits(self, pattern: Pattern, index: int, time_s: float, came_along: Path = ()) -> tuple[Zone, ...]:
         """Those in force when a run leaves, on its way or under the standing train."""
         limits = self.scenario.disturbances.speed_limits
-        in_force = [limit for limit in limits if limit.start_s <= time_s < limit.end_s] if limits else None
+        if not limits:
+            return ()
+        in_force = [limit for limit in limits if limit.start_s <= time_s < limit.end_s]
         if not in_force:
             return ()
         path, train_length_m = pattern.path_of_run(index), pattern.train.length_m

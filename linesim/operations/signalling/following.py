@@ -140,14 +140,7 @@ class RunInProgress:
                 end_m = authority_m(journey)
                 continue
 
-            new_end_m = authority_m(journey)
-            if new_end_m >= stop_m:
-                break
-            progress_m = max(LEAST_PROGRESS_S * braking.start_speed_mps, LEAST_PROGRESS_M)
-            wanted_m = min(end_m + progress_m, stop_m)
-            if journey.gate_stop_m < wanted_m:
-                new_end_m = self._authority_after_gate_m()
-            if new_end_m >= wanted_m - SLACK_M:
+            if (new_end_m := self._grown_authority_m(end_m, stop_m, braking.start_speed_mps)) is not None:
                 end_m = new_end_m
                 continue
             self.signal_checks += 1
@@ -177,12 +170,21 @@ class RunInProgress:
             self._change_for_low_voltage(self._plan)
         return self.movement is movement
 
-    def _authority_after_gate_m(self) -> float:
-        """The authority once the next gate is claimed, if only that gate is in the way and it is free."""
+    def _grown_authority_m(self, old_end_m: float, stop_m: float, speed_mps: float) -> float | None:
+        """The authority at the braking point, or None if it has grown too little and the train must brake.
+
+        If only a gate is in the way, the train first claims that gate if it is free.
+        """
         journey = self._journey
-        if limit_from_leaders(journey).end_m >= journey.gate_stop_m - SLACK_M:
+        end_m = authority_m(journey)
+        if end_m >= stop_m:
+            return end_m
+        progress_m = max(LEAST_PROGRESS_S * speed_mps, LEAST_PROGRESS_M)
+        wanted_m = min(old_end_m + progress_m, stop_m)
+        if journey.gate_stop_m < wanted_m and limit_from_leaders(journey).end_m >= journey.gate_stop_m - SLACK_M:
             self._access.claim_next_gate_if_free(journey)
-        return authority_m(journey)
+            end_m = authority_m(journey)
+        return end_m if end_m >= wanted_m - SLACK_M else None
 
     def _resume(self) -> None:
         self._plan = self._planned_again()

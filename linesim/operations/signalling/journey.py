@@ -68,7 +68,8 @@ class Journey:
             return math.inf if self.left_line_s < math.inf else -self.length_m
         now_s = self._env.now
         if now_s != self._tail_known_at_s:  # its follower asks several times at one moment
-            self._tail_known_at_s, self._tail_m = now_s, self._movements[-1].head_m(now_s) - self.length_m
+            head_m, _ = self._movements[-1].state_at(now_s)
+            self._tail_known_at_s, self._tail_m = now_s, head_m - self.length_m
         return self._tail_m
 
     def worth_resuming_m(self, held_at_m: float) -> float:
