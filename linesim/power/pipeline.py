@@ -1,7 +1,7 @@
 """Lets a second thread do the long compiled calls of each window, while the trains go on.
 
 Settling a window is written as a generator, which pauses after it has handed a call to the second thread. Whenever a
-new window starts, each earlier window takes its next step first. So every step is taken in the order of the windows:
+new window starts, each earlier window takes its next step. So each kind of step is taken in the order of the windows:
 
     at the end of window     1          2          3          4
     window 1                 sample     solve      book
@@ -66,4 +66,7 @@ class Pipeline:
         return answer
 
     def _take_steps(self) -> None:
-        self._unfinished = [window for window in self._unfinished if next(window, False)]
+        """The latest window goes first, so that the second thread has its next calls before any is waited for."""
+        for window in reversed(self._unfinished.copy()):
+            if not next(window, False):
+                self._unfinished.remove(window)
