@@ -1,5 +1,6 @@
 """What all of a day's vehicles share: the clock, the plans, the signalling, the passengers and the records."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import simpy
@@ -11,7 +12,7 @@ from linesim.operations.dispatching.dispatcher import Dispatcher
 from linesim.operations.disturbances import Dwells
 from linesim.operations.parking import Parking
 from linesim.operations.passengers.crowds import Crowds
-from linesim.operations.planning.patterns import Plans
+from linesim.operations.planning.patterns import Plans, RunOrder
 from linesim.operations.records import Records
 from linesim.operations.regulation import Regulation
 from linesim.operations.signalling.interlocking import Interlocking
@@ -23,6 +24,7 @@ class DayContext:
     scenario: Scenario
     network: Network
     trip_plans: Plans
+    order: Callable[..., RunOrder]  # `Plans.order`, which remembers its answers, since train after train asks the same
     interlocking: Interlocking
     dispatcher: Dispatcher | None  # None on plain double track
     regulation: Regulation

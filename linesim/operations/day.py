@@ -1,6 +1,7 @@
 """A day's operations. The duties are planned first, and then each vehicle works its duty as a SimPy process."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import simpy
 
@@ -24,6 +25,8 @@ from linesim.operations.signalling.gates import needs_dispatcher
 from linesim.operations.signalling.interlocking import Interlocking
 from linesim.operations.vehicle import Vehicle
 from linesim.wording.warning import WarningRecord
+
+MOST_ORDERS_REMEMBERED = 4096
 
 
 class Day:
@@ -57,6 +60,7 @@ class Day:
             scenario=scenario,
             network=scenario.network,
             trip_plans=self.trip_plans,
+            order=lru_cache(MOST_ORDERS_REMEMBERED)(self.trip_plans.order),
             interlocking=interlocking,
             dispatcher=dispatcher,
             regulation=REGULATIONS[scenario.operations.regulation](scenario),

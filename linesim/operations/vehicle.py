@@ -80,6 +80,7 @@ class TripInProgress:
         self._handover = handover
         self._lateness = Lateness(context.records, self._trip, handover.late_s)
         self._load = load if self._trip.in_service else None
+        self._fixed_load_factor = context.trip_plans.load_factor(self._trip)  # where no passengers are counted
         self._record = context.records.trips[self._trip.id] = TripRecord(self._trip, train, self._pattern, runs=[])
         self.journey = context.interlocking.new_journey(train, self._pattern.route, self._pattern.train.length_m)
 
@@ -120,25 +121,28 @@ class TripInProgress:
             yield from await_authority(self._access, self.journey, min(self.journey.worth_resuming_m(start_m), end_m))
             clear_to_m = authority_m(self.journey)
         departure_s = self._env.now
-        self._lateness.note_held_at_stop(stop, self._access.take_hindrances(), departure_s)
-        if self._load is not None and departure_s > self._load.boarded_s + 1e-6:  # more have come while it was held
-            yield from context.until(self._after_boarding_s(stop, departure_s))
-            departure_s, clear_to_m = self._env.now, authority_m(self.journey)
+        if may_have_to_wait or stop == 0:  # at its first stop, it may also have waited to enter the line
+            self._lateness.note_held_at_stop(stop, self._access.take_hindrances(), departure_s)
+        load_factor = self._fixed_load_factor
+        if self._load is not None:
+            if departure_s > self._load.boarded_s + 1e-6:  # more have come while it was held
+                yield from context.until(self._after_boarding_s(stop, departure_s))
+                departure_s, clear_to_m = self._env.now, authority_m(self.journey)
+            load_factor = self._load.take_up(trip, stop, departure_s, end_m - start_m)
 
-        trip_plans, came_along = context.trip_plans, self._handover.came_along
-        load_factor = self._load_on_leaving(stop, end_m - start_m)
-        limits = trip_plans.temporary_limits(pattern, stop, departure_s, came_along)
-        run = trip_plans.run(pattern, stop, load_factor, limits, came_along)
-        strategy = trip_plans.strategy(trip, pattern, stop)
+        came_along = self._handover.came_along
+        limits = context.trip_plans.temporary_limits(pattern, stop, departure_s, came_along)
+        strategy = context.trip_plans.strategy(trip, pattern, stop)
         running_time_s = context.regulation.running_time_s(trip, stop, departure_s)
-        profile = trip_plans.profile(run, strategy, running_time_s)
+        order = context.order(pattern, stop, load_factor, limits, came_along, strategy, running_time_s)
 
-        driving = RunInProgress(context, self._access, self.journey, start_m, profile)
+        driving = RunInProgress(context, self._access, self.journey, start_m, order, departure_s + running_time_s)
         self._lateness.note_arrival(stop + 1, "speed limit" if limits else "running", driving.arrival_s)
-        yield from driving.until_arrival(run, strategy, departure_s + running_time_s, clear_to_m)
-        self._lateness.note_arrival(stop + 1, "low voltage", driving.slowed_arrival_s)
+        yield from driving.until_arrival(clear_to_m)
         arrival_s = self._env.now
-        self._lateness.note_held_on_run(stop + 1, self._access.take_hindrances(), arrival_s)
+        if driving.has_changed_profile:
+            self._lateness.note_arrival(stop + 1, "low voltage", driving.slowed_arrival_s)
+            self._lateness.note_held_on_run(stop + 1, self._access.take_hindrances(), arrival_s)
         self._record_run(departure_s, arrival_s, load_factor, driving)
 
     def finish(self) -> Generator[simpy.Event, Any, Handover]:
@@ -200,17 +204,12 @@ class TripInProgress:
         context, trip = self._context, self._trip
         if (held_until_s := context.regulation.hold_until_s(trip, stop, ready_s)) > ready_s:
             ready_s = held_until_s
-        self._lateness.note_departure(stop, "regulation", ready_s)
+            self._lateness.note_departure(stop, "regulation", ready_s)
         if hold_s := context.dwells.hold_s(trip.id, trip.stations[stop]):
             self._lateness.note_departure(stop, "hold", ready_s + hold_s)
         return ready_s + hold_s
 
-    def _load_on_leaving(self, stop: int, run_m: float) -> float:
-        if self._load is not None:
-            return self._load.take_up(self._trip, stop, self._env.now, run_m)
-        return self._context.trip_plans.load_factor(self._trip)
-
     def _record_run(self, departure_s: float, arrival_s: float, load_factor: float, driving: RunInProgress) -> None:
-        traction_j, braking_j = driving.wheel_work_j()
+        traction_j, braking_j = driving.traction_wheel_j, driving.braking_wheel_j
         checks, stops = driving.signal_checks, driving.unplanned_stops
         self._record.runs.append(RunRecord(departure_s, arrival_s, load_factor, traction_j, braking_j, checks, stops))

@@ -62,6 +62,14 @@ class PlannedRun(NamedTuple):
     profile: Profile
 
 
+class RunOrder(NamedTuple):
+    """How a train is to drive from one stop to the next."""
+
+    run: Run
+    strategy: str
+    profile: Profile
+
+
 class Plans:
     """How a scenario's trips are routed and driven. An `index` is that of a stop, and means the run that leaves it."""
 
@@ -168,6 +176,20 @@ class Plans:
         """Running times that are the same to a millisecond share a profile."""
         rounded_s = math.floor(running_time_s * 1e3 + 0.5) / 1e3
         return self.runs.profile(run, strategy, rounded_s, self.scenario.driving)
+
+    def order(
+        self,
+        pattern: Pattern,
+        index: int,
+        load_factor: float,
+        limits: tuple[Zone, ...],
+        came_along: Path,
+        strategy: str,
+        running_time_s: float,
+    ) -> RunOrder:
+        """The answers of `run` and `profile` together."""
+        run = self.run(pattern, index, load_factor, limits, came_along)
+        return RunOrder(run, strategy, self.profile(run, strategy, running_time_s))
 
     def turns_back(self, before: Trip, after: Trip) -> bool:
         """Whether a vehicle leaves on one trip the way that it came on the trip before."""

@@ -19,9 +19,9 @@ from linesim.driving.movement import Movement
 from linesim.driving.power_limit import PowerLimit, UnderWay, catch_up_s, limited_profile
 from linesim.driving.profile import Profile
 from linesim.driving.replan import WORTH_SAVING_S
-from linesim.driving.run import Run
 from linesim.operations.context import DayContext
 from linesim.operations.line_access import LineAccess
+from linesim.operations.planning.patterns import RunOrder
 from linesim.operations.signalling.authority import authority_m, limit_from_leaders, until_leader_allows
 from linesim.operations.signalling.blocks import SLACK_M
 from linesim.operations.signalling.journey import Journey, Wait
@@ -49,21 +49,22 @@ class RunInProgress:
     """A train on its way from the stop at `start_m` to the next. It sets off when this is made."""
 
     def __init__(
-        self, context: DayContext, access: LineAccess, journey: Journey, start_m: float, profile: Profile
+        self, context: DayContext, access: LineAccess, journey: Journey, start_m: float, order: RunOrder, due_s: float
     ) -> None:
         self._context = context
         self._access = access
         self._journey = journey
         self._start_m = start_m
+        self._run, self._strategy, profile = order
+        self._due_s = due_s
         self._profile = profile
         self._plan = profile  # the latest profile that its strategy made
         self.movement: Movement = access.drive(journey, start_m, profile)
-        self._first_arrival_s = self.arrival_s
-        self.slowed_arrival_s = self._first_arrival_s  # when it would arrive if only low voltage had delayed it
-        # What it needs to plan its run again. `until_arrival` sets these.
-        self._run: Run
-        self._strategy: str
-        self._due_s: float
+        self.has_changed_profile = False
+        # When it arrives, and the work at the wheel of the whole run, if nothing more holds it.
+        self.arrival_s = self._first_arrival_s = self.movement.start_s + profile.running_time_s
+        self.traction_wheel_j, self.braking_wheel_j = profile.traction_wheel_j, profile.braking_wheel_j
+        self.slowed_arrival_s = self.arrival_s  # when it would arrive if only low voltage had delayed it
         self._is_held = False
         self._plan_again_s = math.inf
         self._limited: simpy.Event | None = None  # fires when the supply changes its profile
@@ -77,22 +78,11 @@ class RunInProgress:
     def train(self) -> str:
         return self._journey.train
 
-    @property
-    def arrival_s(self) -> float:
-        """When it arrives, if nothing more holds it."""
-        return self.movement.start_s + self._profile.running_time_s
-
-    def wheel_work_j(self) -> tuple[float, float]:
-        """The traction work and the braking work of the whole run, if nothing more holds it."""
-        profile = self._profile
-        return self._earlier_traction_j + profile.traction_wheel_j, self._earlier_braking_j + profile.braking_wheel_j
-
-    def until_arrival(self, run: Run, strategy: str, due_s: float, clear_to_m: float) -> Iterable[simpy.Event]:
+    def until_arrival(self, clear_to_m: float) -> Iterable[simpy.Event]:
         """The events to `yield from` to drive to the stop. `clear_to_m` is the train's authority as it sets off."""
-        self._run, self._strategy, self._due_s = run, strategy, due_s
         if self._context.records.under_way is not None:
             return self._drive_on_weak_supply(self._context.records.under_way, clear_to_m)
-        if clear_to_m < self._start_m + run.alignment.length_m - SLACK_M:
+        if clear_to_m < self._start_m + self._run.alignment.length_m - SLACK_M:
             return self._drive_within_authority(clear_to_m)
         return self._context.until(self._first_arrival_s)
 
@@ -212,3 +202,7 @@ class RunInProgress:
         self._profile = profile
         self._plan_again_s = math.inf
         self.movement = self._access.drive(self._journey, self._start_m, profile)
+        self.has_changed_profile = True
+        self.arrival_s = self.movement.start_s + profile.running_time_s
+        self.traction_wheel_j = self._earlier_traction_j + profile.traction_wheel_j
+        self.braking_wheel_j = self._earlier_braking_j + profile.braking_wheel_j
