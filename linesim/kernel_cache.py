@@ -6,8 +6,12 @@ an error and then crash the process.
 """
 
 import hashlib
+import io
 import pickle
+import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +34,23 @@ def _bitcode_that_names(function: str) -> bytes:
     return bitcode
 
 
+class _KernelUnpickler(pickle.Unpickler):
+    """Loads a kernel without importing the parts of the compiler that made it.
+
+    Each function inside a kernel has an environment, for which numba imports that function's module. Only code that
+    works on Python's own objects reads the module, and no kernel does. So any module can stand in for it.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        is_environment = (module, name) == ("numba.core.environment", "_rebuild_env")
+        return partial(_environment_without_import, found) if is_environment else found
+
+
+def _environment_without_import(rebuild: Callable[..., Any], module: str, *rest: Any) -> Any:
+    return rebuild(module if module in sys.modules else "numba", *rest)
+
+
 class _FilesWithDigest(IndexDataCacheFile):  # type: ignore[misc]
     """The digest follows the pickled data, and pickle ignores what follows."""
 
@@ -41,7 +62,7 @@ class _FilesWithDigest(IndexDataCacheFile):  # type: ignore[misc]
         data, mark, digest = Path(self._data_path(name)).read_bytes().partition(DIGEST_MARK)
         if mark and digest != _digest(data):
             raise pickle.UnpicklingError("the file does not match its digest")
-        return pickle.loads(data)
+        return _KernelUnpickler(io.BytesIO(data)).load()
 
 
 class RecoveringCache(FunctionCache):  # type: ignore[misc]

@@ -60,6 +60,17 @@ def test_an_edit_in_another_folder_compiles_the_kernel_again(tmp_path):
     assert answer_and_cache_hits() == ["1.5", "1"]
 
 
+def test_loading_kernels_imports_no_more_of_the_compiler():
+    """The first run may have to compile. The second runs kernels that make arrays, without those parts."""
+    program = (
+        "import sys, linesim; hanoi = linesim.load('weekday');"
+        "print(linesim.fastest_profile(hanoi.train, hanoi.network.sections[0].alignment).running_time_s,"
+        "'numba.np.arrayobj' in sys.modules)"
+    )
+    first, second = (subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True) for _ in range(2))
+    assert second.split() == [first.split()[0], "False"]
+
+
 def test_no_compiled_function_calls_a_kernel():
     """A kernel is loaded without its bitcode, so it could not be built into its caller."""
     names = [found.name for found in pkgutil.walk_packages(linesim.__path__, "linesim.")]
