@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from linesim.inputs.scenario.layers import key_steps
-from linesim.report.words import Words, catalogue
+from linesim.report.words import Words, messages_of
 from linesim.wording.templates import with_marks_of
 
 # A longer ending comes before a shorter one that it ends with.
@@ -45,7 +45,7 @@ def key_name(key: str | Sequence[str], words: Words, currency: str = "") -> str:
     if steps[0] == "stock" and len(steps) > 2:
         return f"{steps[1]}: {key_name(('train', *steps[2:]), words)}"
     for pattern, name in _patterns(steps).items():
-        if pattern in catalogue()["key"]:
+        if pattern in messages_of("key"):
             text = words(f"key.{pattern}", name=name, currency=currency or "¤")
             has_own_unit = words(f"key.{pattern}", name="", currency="").endswith(")")
             unit = next((unit for ending, unit in UNIT_OF_ENDING.items() if pattern.endswith(ending)), "")

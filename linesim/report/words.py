@@ -16,23 +16,34 @@ from linesim.errors import InputError, suggestion
 from linesim.wording.templates import LANGUAGES, with_marks_of
 from linesim.wording.warning import translated
 
+FOLDER = Path(__file__).with_name("messages")
+
+Messages = dict[str, list[str]]  # by name, with a text for each of LANGUAGES
+
 
 @cache
-def catalogue() -> dict[str, dict[str, list[str]]]:
-    """Each message in each of LANGUAGES, by group and name."""
-    return merged_messages(Path(__file__).with_name("messages"))
+def messages_of(group: str, folder: Path = FOLDER) -> Messages:
+    """One group's messages. Any file may add to any group, but a name is defined only once.
+
+    Only the files that have the group are parsed, since a run with no report needs very few messages.
+    """
+    known: Messages = {}
+    for file_name, text in _texts_in(folder).items():
+        messages = _parsed(text).get(group, {}) if f"[{group}]" in text else {}
+        if repeated := sorted(known.keys() & messages.keys()):
+            raise ValueError(f"{file_name} defines {group}.{repeated[0]}, which another file defines too")
+        known |= messages
+    return known
 
 
-def merged_messages(folder: Path) -> dict[str, dict[str, list[str]]]:
-    """The messages of all the folder's files. Any file may add to any group, but a name is defined only once."""
-    groups: dict[str, dict[str, list[str]]] = {}
-    for path in sorted(folder.glob("*.toml")):
-        for group, messages in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            known = groups.setdefault(group, {})
-            if repeated := sorted(known.keys() & messages.keys()):
-                raise ValueError(f"{path.name} defines {group}.{repeated[0]}, which another file defines too")
-            known.update(messages)
-    return groups
+@cache
+def _texts_in(folder: Path) -> dict[str, str]:
+    return {path.name: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.toml"))}
+
+
+@cache
+def _parsed(text: str) -> dict[str, Messages]:
+    return tomllib.loads(text)
 
 
 class _Blanks(Formatter):
@@ -55,7 +66,7 @@ class Words:
 
     def __call__(self, key: str, /, **values: Any) -> str:
         group, name = key.split(".", 1)
-        return _Blanks().format(catalogue()[group][name][self._index], **values)
+        return _Blanks().format(messages_of(group)[name][self._index], **values)
 
     def warnings(self, sentences: Sequence[str]) -> list[str]:
         """Warnings in this language. Translated ones are followed by a line that says how they were translated."""
@@ -68,11 +79,11 @@ class Words:
             return self("label.cost", currency=currency)
         if name == "price_per_kwh" and currency:
             return f"{self('column.price_per_kwh')} ({currency})"
-        return self(f"column.{name}") if name in catalogue()["column"] else name
+        return self(f"column.{name}") if name in messages_of("column") else name
 
     def term(self, value: str) -> str:
         """One of linesim's own values, such as `up` or `optimal`."""
-        return self(f"term.{value}") if value in catalogue()["term"] else value
+        return self(f"term.{value}") if value in messages_of("term") else value
 
     def number(self, value: float | None, digits: int = 0, signed: bool = False) -> str:
         """With the language's separators. A missing number is a dash, and zero has no sign."""

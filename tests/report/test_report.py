@@ -3,6 +3,7 @@ import html
 import re
 import shlex
 import string
+import tomllib
 from itertools import pairwise, product
 
 import numpy as np
@@ -21,7 +22,7 @@ from linesim.inputs.stock.train_file import TrainFile
 from linesim.report.figures.heat_map import heat_map
 from linesim.report.figures.sample import sample_day
 from linesim.report.key_names import key_name
-from linesim.report.words import Words, catalogue, merged_messages
+from linesim.report.words import FOLDER, Words, messages_of
 from linesim.studies.driving_gain import savings_table, typical_legs
 from tests.report.measuring import MEASURE, faults_of
 from tests.support import write_line
@@ -93,7 +94,7 @@ def test_sections_come_in_order_and_idle_ones_are_left_out(reports):
     text = page(reports, "weekday")
     assert re.findall(r'<h2 id="(\w+)"', text) == ["verdicts", "glance", "flow", "when", "where", "trains", "basis"]
     for caption in ("charge", "delays"):
-        english, vietnamese = catalogue()["caption"][caption]
+        english, vietnamese = messages_of("caption")[caption]
         assert english not in text
         assert vietnamese in page(reports, "awkward")
     assert "<pre>linesim run weekday</pre>" in text
@@ -109,8 +110,11 @@ def test_the_command_in_a_report_remakes_it(cli, tmp_path):
 
 
 def test_every_message_is_in_both_languages_with_the_same_fields(reports):
-    for group in catalogue().values():
-        for english, vietnamese in group.values():
+    files = [tomllib.loads(path.read_text(encoding="utf-8")) for path in FOLDER.glob("*.toml")]
+    assert len(files) > 10
+    for group, messages in (entry for file in files for entry in file.items()):
+        assert messages.items() <= messages_of(group).items()
+        for english, vietnamese in messages.values():
             fields = [
                 {field for _, field, _, _ in string.Formatter().parse(text) if field} for text in (english, vietnamese)
             ]
@@ -204,10 +208,11 @@ def test_the_figures_draw_the_days_numbers():
 def test_groups_of_messages_merge_across_files_and_no_name_is_defined_twice(tmp_path):
     (tmp_path / "a.toml").write_text('[column]\nx = ["X", "X"]\n', encoding="utf-8")
     (tmp_path / "b.toml").write_text('[column]\ny = ["Y", "Y"]\n', encoding="utf-8")
-    assert list(merged_messages(tmp_path)["column"]) == ["x", "y"]
-    (tmp_path / "c.toml").write_text('[column]\nx = ["Z", "Z"]\n', encoding="utf-8")
-    with pytest.raises(ValueError, match=r"c\.toml defines column\.x"):
-        merged_messages(tmp_path)
+    (tmp_path / "c.toml").write_text('[term]\nx = ["X", "X"]\n', encoding="utf-8")
+    (tmp_path / "d.toml").write_text('[term]\nx = ["Z", "Z"]\n', encoding="utf-8")
+    assert list(messages_of("column", tmp_path)) == ["x", "y"]
+    with pytest.raises(ValueError, match=r"d\.toml defines term\.x"):
+        messages_of("term", tmp_path)
 
 
 @pytest.mark.parametrize("name", ["line_diagram", "time_distance", "voltage_envelope", "energy_by_section"])

@@ -16,7 +16,7 @@ from linesim.model.scenario import Scenario
 from linesim.report.html_file import rendered
 from linesim.report.placeholders import placeholder_sentences
 from linesim.report.replay.day import day_data
-from linesim.report.words import Words, catalogue
+from linesim.report.words import Words, messages_of
 from linesim.results.result import Result
 from linesim.simulation import simulate
 from linesim.studies.compare import distinct_names
@@ -64,7 +64,7 @@ def _page(title: str, days: list[dict[str, Any]], placeholders: list[str], notes
         FOLDER / "page.html",
         title=title,
         words=words,
-        data={"days": days, "words": {name: texts[language] for name, texts in catalogue()["replay"].items()}},
+        data={"days": days, "words": {name: texts[language] for name, texts in messages_of("replay").items()}},
         placeholders=placeholders,
         notes=[*notes, words("caption.replay_frames", seconds=interval), words("page.footer", version=__version__)],
         speeds=SPEEDS,
