@@ -44,7 +44,8 @@ AND = r"\s*(?:[&/+]|and|or|và)\s*"
 EXCEPT = r"(?:except(?:ing)?|excl(?:uding)?\.?|not(?: valid| run)?|no (?:service|trains)|trừ):?(?: on| for)?"
 # A comma may also end the days that the sheet is for, as in "mon-fri, holidays excepted".
 LIST_BEFORE = rf"(?:(?:(?<!-)(?:{ANY_DAY}),\s*)*{SOME_DAYS},?{AND})*{SOME_DAYS}"
-DAYS_LEFT_OUT = re.compile(
+# This one is slow to compile, so it stays a text until it is needed.
+DAYS_LEFT_OUT = (
     rf"\b{EXCEPT}\s+{SOME_DAYS}(?:(?:,?{AND}|,\s*){SOME_DAYS})*"
     rf"|\bnon[- ]?{SOME_DAYS}"
     rf"|\b{LIST_BEFORE}\s+(?:excepted|excluded)\b"
@@ -53,6 +54,8 @@ DAYS_LEFT_OUT = re.compile(
 
 def sheets_of_day(sheets: list[Grid], day: str, network: Network, findings: Findings) -> list[Grid]:
     """The sheets to read. One that names no day is for every day."""
+    if len(sheets) == 1:
+        return sheets
     days = [_days_of(sheet, network) for sheet in sheets]
     if all(its_days == days[0] for its_days in days):
         return sheets
@@ -97,8 +100,8 @@ def days_named(text: str) -> set[int]:
     ({0, 1, 2, 3}, {5, 6})
     """
     text = DAY_RANGE.sub(r"\1-\2", text.casefold().replace("_", " "))
-    left_out = _days_mentioned("; ".join(DAYS_LEFT_OUT.findall(text)))
-    days = _days_mentioned(DAYS_LEFT_OUT.sub(";", text))
+    left_out = _days_mentioned("; ".join(re.findall(DAYS_LEFT_OUT, text)))
+    days = _days_mentioned(re.sub(DAYS_LEFT_OUT, ";", text))
     if left_out and not days:
         days = _days_implied(text)
     return days - left_out
