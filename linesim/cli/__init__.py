@@ -115,7 +115,7 @@ def _tune_for_one_day() -> None:
     gc.disable()  # one day leaves too little garbage to be worth any search
     # The supply's thread needs the second core, and should not wait long to start its next call.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0002)
 
 
 def invoke(arguments: list[str]) -> None:

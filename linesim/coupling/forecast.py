@@ -100,7 +100,7 @@ class Forecast:
         self._sample_from(step)
         self._solved = range(step, min(step + wanted_steps, self._block.stop))
         rows = slice(step - self._block.start, self._solved.stop - self._block.start)
-        self._solved_loads = Loads._make([table[rows] for table in self._loads])
+        self._solved_loads = self._loads.in_steps(rows)
         self._window = window = self._feeder.trial(self.time_s(step), self._vehicles, self._solved_loads)
         self._lacking_w = window.demand_w - window.flow.train_w
         self._is_limited = self._lacking_w > LEAST_SHORTFALL_SHARE * np.abs(window.demand_w)
@@ -124,9 +124,8 @@ class Forecast:
             self._loads = self._sampled(self._vehicles.tolist(), step)
         elif self._changed:
             vehicles = list(self._changed)
-            cells = (slice(step - self._block.start, None), np.array(vehicles))
-            for table, columns in zip(self._loads, self._sampled(vehicles, step), strict=True):
-                table[cells] = columns
+            rows = slice(step - self._block.start, None)
+            self._loads.overwrite(rows, np.array(vehicles), self._sampled(vehicles, step))
         self._changed.clear()
 
     def _sampled(self, vehicles: list[int], step: int) -> Loads:

@@ -138,7 +138,7 @@ class Feeder:
         for part, untied in self._parts(start_s, steps):
             circuit, devices = self._switching(untied)
             axis_m = circuit.axis_m(loads.track[part], loads.offset_m[part])
-            demands = Demands(axis_m, demand_w[part], loads.auxiliary_w[part], max_current_a[part], live[part])
+            demands = Demands(axis_m, demand_w[part], loads.auxiliary_w[part], max_current_a, live[part])
             flow = Flow._make(array[part] for array in window.flow)
             if self.supply.model == "tally":
                 yield partial(solve_tally, circuit, devices, demands, self.store_j, step_s, flow)
@@ -148,7 +148,7 @@ class Feeder:
 
     def _max_current_a(self, loads: Loads) -> Floats:
         if not self.supply.slows_trains:
-            return np.full(loads.track.shape, NO_CURRENT_LIMIT)
+            return np.full_like(loads.max_current_a, NO_CURRENT_LIMIT)
         return np.where(loads.max_current_a > 0, loads.max_current_a, loads.full_power_w / self.supply.limit_start_v)
 
     def _switching(self, untied: frozenset[str]) -> _Switching:

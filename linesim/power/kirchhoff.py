@@ -53,7 +53,7 @@ class Demands(NamedTuple):
     axis_m: Floats
     demand_w: Floats  # negative when the train offers power
     auxiliary_w: Floats
-    max_current_a: Floats
+    max_current_a: Floats  # the same in every step, so it has no rows
     live: Floats  # 1 for a substation in service, else 0
 
 
@@ -100,7 +100,7 @@ def connect_trains(conductors: Conductors, instant: Instant, demands: Demands, s
         while placed < len(order) and axis_m[order[placed]] <= chain.end_m + AXIS_ROUNDING_M:
             train, node = order[placed], instant.nodes[conductors.fixed_nodes + placed]
             node.demand_w, node.auxiliary_w = demands.demand_w[step, train], demands.auxiliary_w[step, train]
-            node.max_current_a = demands.max_current_a[step, train]
+            node.max_current_a = demands.max_current_a[train]
             node.behind_a_per_v = 1 / max((axis_m[train] - behind_m) * chain.ohm_per_m, LEAST_OHM)
             behind_m = axis_m[train]
             placed += 1

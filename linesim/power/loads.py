@@ -8,7 +8,8 @@ traction and regeneration do not depend on the step.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,6 +27,9 @@ NEGLIGIBLE_SHARE = 1e-9  # of a step
 TRACK_ROUNDING_M = 1e-6
 
 
+Shared = TypeVar("Shared")
+
+
 class Loads(NamedTuple):
     """A row for each step, and a column for each vehicle. A power is the step's mean, at the train's DC link."""
 
@@ -38,8 +42,18 @@ class Loads(NamedTuple):
     powering_share: Floats  # of the step
     regenerating_share: Floats
     stabled_w: Floats  # the part of `auxiliary_w` that is drawn while the train is parked
+    # These two are the same in every step, and have only an entry for each column:
     max_current_a: Floats  # 0 if the train gives none
     full_power_w: Floats  # what its motors at full power and its auxiliaries need
+
+    def in_steps(self, steps: slice) -> "Loads":
+        """Some of the rows, which are not copied."""
+        return Loads._make([values[steps] if values.ndim == 2 else values for values in self])
+
+    def overwrite(self, steps: slice, columns: Ints, new: "Loads") -> None:
+        """Put other loads into some rows of some columns."""
+        for values, new_values in zip(self, new, strict=True):
+            values[(steps, columns) if values.ndim == 2 else columns] = new_values
 
     def is_running(self) -> Flags:
         """Whether the train is fed, and is not parked for the whole step."""
@@ -71,8 +85,30 @@ class _MovementRecord:
     auxiliary_w: float
     is_stabled: bool
     regen_min_speed_mps: float
-    max_current_a: float
-    full_power_w: float
+
+
+class _Stock(NamedTuple):
+    """What the loads need of each column's train."""
+
+    auxiliary_w: Floats
+    stabled_w: Floats
+    regen_min_speed_mps: Floats
+    max_current_a: Floats
+    full_power_w: Floats
+
+
+class _Listed(Generic[Shared]):
+    """Things that have parts, as a route has tracks. The parts of the distinct things are joined into one list.
+
+    `firsts` and `stops` give the range in that list for each of the things, also for one that is repeated.
+    """
+
+    def __init__(self, things: list[Shared], part_count: Callable[[Shared], int]) -> None:
+        self.distinct = list(dict.fromkeys(things))
+        number_of = {thing: number for number, thing in enumerate(self.distinct)}
+        numbers = np.fromiter(map(number_of.__getitem__, things), np.int64, len(things))
+        bounds = np.array([0, *accumulate(map(part_count, self.distinct))])
+        self.firsts, self.stops = bounds[numbers], bounds[numbers + 1]
 
 
 class _State(NamedTuple):
@@ -99,37 +135,32 @@ def load_sampler(
 ) -> Callable[[], Loads]:
     """Prepare `sample_loads`, and give the compiled part of it as a call that another thread can make."""
     movements = [movement for movement in movements if not movement.is_stabled or movement.train.stabled_w]
-    trains = {id(movement.train): movement.train for movement in movements}  # hashing a train is slow
-    full_powers_w = {key: full_power_w(stock) for key, stock in trains.items()}
     # Many movements share a profile or a route, so each of those is listed once.
-    profiles = list(dict.fromkeys(movement.profile for movement in movements if movement.profile is not None))
-    routes = list(dict.fromkeys(movement.route for movement in movements))
-    ranges = _ranges([len(profile.force_n) for profile in profiles])
-    interval_range: dict[Profile | None, range] = dict(zip(profiles, ranges, strict=True))
-    interval_range[None] = range(0)
-    track_range = dict(zip(routes, _ranges([len(route.tracks) for route in routes]), strict=True))
+    profiles = _Listed([movement.profile for movement in movements], _interval_count)
+    routes = _Listed([movement.route for movement in movements], lambda route: len(route.tracks))
+    column = np.array([columns[movement.vehicle] for movement in movements], dtype=np.int64)
+    stock = _stock_of(movements, column, len(columns))
+    is_stabled = np.array([movement.is_stabled for movement in movements], dtype=bool)
     movement_records = records(
         _MovementRecord,
         len(movements),
-        column=[columns[movement.vehicle] for movement in movements],
-        start_s=[movement.start_s - start_s for movement in movements],
-        end_s=[movement.end_s - start_s for movement in movements],
+        column=column,
+        start_s=np.array([movement.start_s for movement in movements], dtype=float) - start_s,
+        end_s=np.array([movement.end_s for movement in movements], dtype=float) - start_s,
         origin_m=[movement.origin_m for movement in movements],
-        first_interval=[interval_range[movement.profile].start for movement in movements],
-        stop_interval=[interval_range[movement.profile].stop for movement in movements],
-        first_track=[track_range[movement.route].start for movement in movements],
-        stop_track=[track_range[movement.route].stop for movement in movements],
-        auxiliary_w=[auxiliary_w(movement) for movement in movements],
-        is_stabled=[movement.is_stabled for movement in movements],
-        regen_min_speed_mps=[movement.train.regen_min_speed_mps for movement in movements],
-        max_current_a=[movement.train.max_current_a or 0.0 for movement in movements],
-        full_power_w=[full_powers_w[id(movement.train)] for movement in movements],
+        first_interval=profiles.firsts,
+        stop_interval=profiles.stops,
+        first_track=routes.firsts,
+        stop_track=routes.stops,
+        auxiliary_w=np.where(is_stabled, stock.stabled_w[column], stock.auxiliary_w[column]),
+        is_stabled=is_stabled,
+        regen_min_speed_mps=stock.regen_min_speed_mps[column],
     )
-    shape = (steps, len(columns))
-    loads = Loads._make(np.zeros((len(Loads._fields), *shape)))._replace(track=np.full(shape, NOT_FED))
-    intervals, tracks = intervals_of(profiles), _tracks_of(routes)
+    intervals = intervals_of([profile for profile in profiles.distinct if profile is not None])
+    tracks = _tracks_of(routes.distinct)
 
     def sampled() -> Loads:
+        loads = _no_loads(steps, stock)
         _sample(movement_records, intervals, tracks, float(step_s), loads)
         return loads
 
@@ -148,13 +179,45 @@ def run_loads(profile: Profile, step_s: float) -> Loads:
     return sample_loads([Movement(0, profile.train, route, 0.0, profile, 0.0)], {0: 0}, 0.0, step_s, steps)
 
 
-def _ranges(lengths: list[int]) -> list[range]:
-    """Where lists of these lengths lie, once they are joined into one."""
-    ranges, start = [], 0
-    for length in lengths:
-        ranges.append(range(start, start + length))
-        start += length
-    return ranges
+def _interval_count(profile: Profile | None) -> int:
+    return 0 if profile is None else len(profile.force_n)
+
+
+def _stock_of(movements: Sequence[Movement], column: Ints, column_count: int) -> _Stock:
+    """`column` is that of each movement. A vehicle's stock does not change."""
+    train_in = dict(zip(column.tolist(), [movement.train for movement in movements], strict=True))
+    distinct = {id(train): train for train in train_in.values()}  # hashing a train is slow
+    values = {
+        key: (
+            train.auxiliary_w,
+            train.stabled_w,
+            train.regen_min_speed_mps,
+            train.max_current_a or 0,
+            full_power_w(train),
+        )
+        for key, train in distinct.items()
+    }
+    table = np.zeros((len(_Stock._fields), column_count))
+    for its_column, train in train_in.items():
+        table[:, its_column] = values[id(train)]
+    return _Stock._make(table)
+
+
+def _no_loads(steps: int, stock: _Stock) -> Loads:
+    """The tables share one block of memory, which is much quicker to get than several."""
+    shape = (steps, len(stock.full_power_w))
+    traction_w, regenerated_w, auxiliary_w, *after_track = np.zeros((8, *shape))
+    return Loads._make(
+        [
+            traction_w,
+            regenerated_w,
+            auxiliary_w,
+            np.full(shape, NOT_FED),
+            *after_track,
+            stock.max_current_a,
+            stock.full_power_w,
+        ]
+    )
 
 
 def _tracks_of(routes: list[Route]) -> Sequence[_RouteTrack]:
@@ -207,12 +270,9 @@ def _sample(
 
 @inlined
 def _add_auxiliaries(movement: _MovementRecord, mean_w: float, loads: Loads, step: int) -> None:
-    """Add the power of the auxiliaries, and note the most that the train may draw."""
     loads.auxiliary_w[step, movement.column] += mean_w
     if movement.is_stabled:
         loads.stabled_w[step, movement.column] += mean_w
-    loads.max_current_a[step, movement.column] = movement.max_current_a
-    loads.full_power_w[step, movement.column] = movement.full_power_w
 
 
 @inlined

@@ -23,7 +23,8 @@ def settle(scenario, trains, auxiliary_kw=0.0, max_current_a=np.inf, start_s=0.0
         auxiliary_w=auxiliary_w,
         track=hops,
         offset_m=offset_m,
-        max_current_a=rest + max_current_a,
+        max_current_a=rest[0] + max_current_a,
+        full_power_w=rest[0],
     )
     feeder = Feeder(scenario.network, scenario.supply, len(trains), scenario.timetable)
     return feeder.settle(start_s, np.arange(len(trains)), loads).flow

@@ -36,9 +36,10 @@ def test_coasting_trains_with_no_auxiliaries_leave_only_rounding(tmp_path, deman
     assert unaccounted_w(flow) <= 0.1
 
 
+@pytest.mark.parametrize("max_current_a", [np.inf, 500.0, 3000.0, 8000.0])
 @pytest.mark.parametrize("case", CASES)
-def test_random_instants_from_watts_to_megawatts_conserve_power(tmp_path, case):
-    scenario, rng, shape = scenario_for(case, tmp_path), np.random.default_rng(2), (6000, 8)
+def test_random_instants_from_watts_to_megawatts_conserve_power(tmp_path, case, max_current_a):
+    scenario, rng, shape = scenario_for(case, tmp_path), np.random.default_rng(2), (3000, 8)
     demand_w = rng.normal(size=shape) * rng.choice([3e2, 3e4, 3e5, 3e6, 8e6], (shape[0], 1))
     auxiliary_w, unused = np.clip(demand_w, 0, 1e5), np.zeros(shape)
     loads = Loads(
@@ -51,8 +52,8 @@ def test_random_instants_from_watts_to_megawatts_conserve_power(tmp_path, case):
         powering_share=unused,
         regenerating_share=unused,
         stabled_w=unused,
-        max_current_a=rng.choice([np.inf, 500, 3000, 8000], (shape[0], 1)) + unused,
-        full_power_w=unused,
+        max_current_a=np.full(shape[1], max_current_a),
+        full_power_w=unused[0],
     )
     feeder = Feeder(scenario.network, scenario.supply, shape[1], scenario.timetable)
     flow = feeder.settle(0.0, np.arange(shape[1]), loads).flow
