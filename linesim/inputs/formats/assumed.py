@@ -9,17 +9,18 @@ from collections.abc import Container
 from typing import Any
 
 from linesim.inputs.findings import Findings, shown
-from linesim.inputs.formats.columns import Column, Row, Table
+from linesim.inputs.formats.columns import Column, Rows, Table
 from linesim.inputs.formats.headers import header_key
 
 WHOLE_TABLE = "all"
+NONE_MARKED: frozenset[str] = frozenset()
 MOST_NUMBERS_LISTED = 6
 MOST_TEXTS_LISTED = 12
 
 
-def note_assumed(source: str, rows: list[Row], table: Table, given: Container[str], findings: Findings) -> None:
+def note_assumed(source: str, rows: Rows, table: Table, given: Container[str], findings: Findings) -> None:
     """List the table's assumed values. `given` holds the names of the columns that the file has."""
-    marks = [_marked_columns(row) for row in rows] if "assumed" in given else [frozenset()] * len(rows)
+    marks = [_marked_columns(text) if text else NONE_MARKED for text in rows.columns["assumed"]]
     wholly_assumed = sum(WHOLE_TABLE in marked for marked in marks)
     if wholly_assumed:
         findings.assume(source, WHOLE_TABLE, f"{wholly_assumed} / {len(rows)}")
@@ -28,16 +29,15 @@ def note_assumed(source: str, rows: list[Row], table: Table, given: Container[st
         if not by_default and not any(marks):
             continue
         key = header_key(column.name)
-        values = [row[column.name] for row, marked in zip(rows, marks, strict=True) if by_default or key in marked]
+        with_marks = zip(rows.columns[column.name], marks, strict=True)
+        values = [value for value, marked in with_marks if by_default or key in marked]
         distinct = list(dict.fromkeys(value for value in values if value is not None))
         if distinct:
             findings.assume(source, column.name, _in_brief(distinct, column))
 
 
-def _marked_columns(row: Row) -> frozenset[str]:
-    if not row["assumed"]:
-        return frozenset()
-    return frozenset(header_key(word) for word in re.split(r"[\s,;|]+", row["assumed"]))
+def _marked_columns(text: str) -> frozenset[str]:
+    return frozenset(header_key(word) for word in re.split(r"[\s,;|]+", text))
 
 
 def _in_brief(values: list[Any], column: Column) -> str:

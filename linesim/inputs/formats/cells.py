@@ -14,6 +14,7 @@ from typing import NamedTuple
 Cell = str | float | int | bool | datetime.date | datetime.time | datetime.timedelta
 
 BLANK_CHARACTERS = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
+AFTER_DIGITS = chr(ord("9") + 1)
 DASHES = ("-", "--", "–", "—")  # how people write a blank
 GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|#{2,})|Err:\d{3}")
@@ -111,7 +112,8 @@ def is_ditto(cell: Cell) -> bool:
 
 def ditto_marks_among(cells: Iterable[Cell]) -> set[Cell]:
     """The distinct cells that are ditto marks. No mark starts with a digit, as most cells of a long table do."""
-    return {cell for cell in set(cells) if isinstance(cell, str) and not cell[:1].isdigit() and is_ditto(cell)}
+    texts: set[Cell] = {cell for cell in cells if isinstance(cell, str) and not "0" <= cell < AFTER_DIGITS}
+    return set(filter(is_ditto, texts))
 
 
 def unreadable(cell: Cell) -> str | None:

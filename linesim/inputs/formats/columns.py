@@ -5,7 +5,7 @@ reference is rendered from them.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -81,6 +81,33 @@ class Row:
 
     def place(self, column: str = "") -> str:
         return place_of(self.source, self.number, self.headers.get(column, column))
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A table's rows, kept column by column. A long table is much quicker to read in this form.
+
+    An `index` counts these rows from 0. A row's number is the one that it has in the file.
+    """
+
+    source: str
+    numbers: list[int]
+    columns: dict[str, list[Any]]
+    faulty: set[int]  # the indices of the rows that are not sound
+    headers: Mapping[str, str]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.row, range(len(self)))
+
+    def row(self, index: int) -> Row:
+        values = {name: column[index] for name, column in self.columns.items()}
+        return Row(self.source, self.numbers[index], values, index not in self.faulty, self.headers)
+
+    def place(self, index: int, column: str) -> str:
+        return place_of(self.source, self.numbers[index], self.headers.get(column, column))
 
 
 def place_of(source: str, number: int, column: str = "") -> str:

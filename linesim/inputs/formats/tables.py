@@ -13,7 +13,7 @@ from linesim.inputs.findings import Findings
 from linesim.inputs.formats.assumed import note_assumed
 from linesim.inputs.formats.body import Body
 from linesim.inputs.formats.cells import Grid
-from linesim.inputs.formats.columns import Row, Table
+from linesim.inputs.formats.columns import Row, Rows, Table
 from linesim.inputs.formats.conversion import converted_rows
 from linesim.inputs.formats.disk import names_in
 from linesim.inputs.formats.grids import SUFFIXES, UNREADABLE_SUFFIXES, find_table, is_workbook, read_grids
@@ -47,6 +47,11 @@ def rows_of(path: Path, grids: Sequence[Grid], table: Table, findings: Findings)
 
 def rows_in(grid: Grid, table: Table, short_name: str, findings: Findings) -> list[Row]:
     """The table's rows in this grid. `short_name` is what the list of assumed values calls the grid."""
+    return list(rows_by_column(grid, table, short_name, findings))
+
+
+def rows_by_column(grid: Grid, table: Table, short_name: str, findings: Findings) -> Rows:
+    """As `rows_in`, for a table that may be very long."""
     header = read_header(grid, table, findings)
     body = list(Body(grid, header, table, findings).rows())
     rows = converted_rows(grid, header, body, table, findings)

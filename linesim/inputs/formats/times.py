@@ -8,19 +8,21 @@ if they show no style.
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum
 
 import numpy as np
 
+from linesim.arrays import Floats
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.cells import Cell, NumberWithUnit, as_text, unreadable
 from linesim.inputs.limits import LIMITS
 from linesim.units import DAY_S, HOUR_S, MINUTE_S, clock
 
-PLAIN_TIME = re.compile(r"[0-3]\d:[0-5]\d:[0-5]\d", re.ASCII)
-PLACE_VALUES_S = np.array([10 * HOUR_S, HOUR_S, 0, 10 * MINUTE_S, MINUTE_S, 0, 10, 1], dtype=float)  # in HH:MM:SS
+# For each place in HH:MM:SS: the range of its characters, and what one step in that range is worth.
+LEAST_CHARACTERS, GREATEST_CHARACTERS = np.frombuffer(b"00:00:00", np.uint8), np.frombuffer(b"39:59:59", np.uint8)
+PLACE_VALUES_S = np.array([10 * HOUR_S, HOUR_S, 0, 10 * MINUTE_S, MINUTE_S, 0, 10, 1], dtype=float)
 HALF_OF_DAY = r"\s*(?P<half>[ap]\.?\s?m\.?|sa|ch)?"
 CLOCK_TIME = re.compile(
     r"(?P<hour>\d{1,3})(?:\s*[:：hg]\s*(?:(?P<minute>\d\d)(?:\s*[:：m]\s*(?P<second>\d\d(?:[.,]\d+)?)s?)?)?)?"
@@ -68,12 +70,19 @@ def as_time_s(cell: Cell, style: TimeStyle | None = None) -> float:
     return float(time_s)
 
 
-def plain_times_s(cells: Iterable[Cell]) -> dict[Cell, float]:
-    """The time of each text in the form HH:MM:SS, which has one meaning and needs no warning. Long tables are so."""
-    plain = [cell for cell in cells if isinstance(cell, str) and PLAIN_TIME.fullmatch(cell)]
-    # Each text is one row of digits. Its colons become numbers too, but their place value is 0.
-    digits = np.frombuffer("".join(plain).encode(), np.uint8).reshape(-1, len(PLACE_VALUES_S)) - ord("0")
-    return dict(zip(plain, (digits @ PLACE_VALUES_S).tolist(), strict=True))
+def plain_times_s(cells: Sequence[Cell]) -> Floats:
+    """The time of each text in the form HH:MM:SS, and NaN for any other cell.
+
+    That form has one meaning and needs no warning. Long tables use it, so all the cells are read at once.
+
+    >>> plain_times_s(["06:10:30", "06:10", "06:70:00", 6.1]).tolist()
+    [22230.0, nan, nan, nan]
+    """
+    width = len(PLACE_VALUES_S)
+    texts = [cell if isinstance(cell, str) and len(cell) == width else " " * width for cell in cells]
+    characters = np.frombuffer("".join(texts).encode("ascii", "replace"), np.uint8).reshape(-1, width)
+    is_plain = ((characters >= LEAST_CHARACTERS) & (characters <= GREATEST_CHARACTERS)).all(axis=1)
+    return np.where(is_plain, (characters - LEAST_CHARACTERS) @ PLACE_VALUES_S, np.nan)
 
 
 def is_clear_time(cell: Cell) -> bool:

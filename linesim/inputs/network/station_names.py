@@ -22,7 +22,6 @@ class StationNames:
             by_fold[station.id.casefold()].add(station.id)
             by_fold[station.name.casefold()].add(station.id)
         self._exact, self._folded = {**by_name, **by_id}, dict(by_fold)
-        self._ids = frozenset(by_id)
         self._faults: dict[str, str] = {}  # a suggestion is slow to find, and a wrong name is often in many rows
 
     def _matches(self, text: str) -> set[str]:
@@ -42,11 +41,15 @@ class StationNames:
             raise InputError(self._faults[text])
         return next(iter(matches))
 
+    def ids_among(self, texts: Iterable[str | None]) -> dict[str, str]:
+        """The id for each of the texts that names exactly one station."""
+        return {text: self.id_of(text) for text in set(texts) if text and len(self._matches(text)) == 1}
+
     def in_row(self, row: Row, column: str, findings: Findings) -> str | None:
         """The id, or None for a blank cell or after noting the fault."""
         text: str | None = row.values[column]
-        if text is None or text in self._ids:
-            return text
+        if text is None:
+            return None
         try:
             return self.id_of(text)
         except InputError as error:

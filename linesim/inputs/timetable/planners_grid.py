@@ -5,6 +5,7 @@ the trips among a block's columns. This module then reads each trip's times, and
 departures.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import groupby, pairwise
@@ -189,9 +190,12 @@ def _calls(times: list[StationTime], network: Network, findings: Findings) -> li
                 departure_s += dwell_s
             else:
                 arrival_s -= dwell_s
-        places = {"arrival": first.place, "departure": last.place}
-        calls.append(Call(first.station, arrival_s, departure_s, places.__getitem__))
+        calls.append(Call(first.station, arrival_s, departure_s, _cell_names(first, last)))
     return calls
+
+
+def _cell_names(arrival: StationTime, departure: StationTime) -> Callable[[int, str], str]:
+    return lambda _, column: arrival.place if column == "arrival" else departure.place
 
 
 def _runs_upwards(times: list[StationTime]) -> bool:

@@ -12,13 +12,13 @@ from typing import Final, NamedTuple
 from linesim.errors import InputError, suggestion
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.cells import Cell, Grid
-from linesim.inputs.formats.columns import Row, Table
+from linesim.inputs.formats.columns import Rows, Table
 from linesim.inputs.formats.grids import is_workbook, read_grids
 from linesim.inputs.formats.header_names import UNUSED, scenario_key
 from linesim.inputs.formats.headers import header_key, header_match
 from linesim.inputs.formats.naming import Naming
 from linesim.inputs.formats.sizes import check_size, outlines
-from linesim.inputs.formats.tables import rows_of
+from linesim.inputs.formats.tables import rows_by_column
 from linesim.inputs.limits import check_limit
 from linesim.inputs.line_workbook.sheets import sheets_of_part
 from linesim.inputs.network.station_names import StationNames
@@ -62,7 +62,7 @@ class SheetFinder:
         table = with_synonyms(HEADWAY_PLAN if kind is Kind.HEADWAY_PLAN else STOP_TIMES)
         return self.naming.of(replace(table, name=TIMETABLE))
 
-    def rows(self, kind: Kind, sheet: Grid) -> list[Row]:
+    def rows(self, kind: Kind, sheet: Grid) -> Rows:
         """The rows of a sheet that is a table.
 
         A stop-time table with linesim's own headers may be older than the usual names. A column such as `unit` must not
@@ -72,7 +72,7 @@ class SheetFinder:
         if header_match(sheet, STOP_TIMES).share == 1:
             columns = (replace(column, synonyms=()) if column.name == "train" else column for column in table.columns)
             table = replace(table, columns=tuple(columns))
-        return rows_of(self.path, [sheet], table, self.findings)
+        return rows_by_column(sheet, table, self.path.name, self.findings)
 
     def are_named(self, sheets: list[Grid]) -> bool:
         """Whether `[tables]` has chosen these sheets."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from linesim.errors import InputError
 from linesim.inputs.findings import Findings
-from linesim.inputs.formats.columns import Row
+from linesim.inputs.formats.columns import Rows
 from linesim.inputs.formats.times import past_midnight
 from linesim.inputs.network.station_names import StationNames
 from linesim.inputs.timetable.running_times import RunningTimes
@@ -28,7 +28,12 @@ class Call:
     station: str
     arrival_s: float | None
     departure_s: float | None
-    place: Callable[[str], str]  # names the cell of its "arrival" or of its "departure"
+    name_of_cell: Callable[[int, str], str]  # as `Rows.place`, which all the calls of a long table share
+    row_index: int = 0
+
+    def place(self, column: str) -> str:
+        """Names the cell of its "arrival" or of its "departure"."""
+        return self.name_of_cell(self.row_index, column)
 
 
 @dataclass
@@ -42,30 +47,31 @@ class Draft:
     choice: TrainChoice = field(default_factory=TrainChoice)
 
 
-def listed_drafts(rows: list[Row], names: StationNames, findings: Findings) -> list[Draft]:
+def listed_drafts(rows: Rows, names: StationNames, findings: Findings) -> list[Draft]:
     """The trips of a stop-time table. A trip's rows need not be next to each other."""
     drafts: dict[str, Draft] = {}
-    for row in rows:
-        values = row.values
-        trip, train, arrival_s, departure_s = values["trip"], values["train"], values["arrival"], values["departure"]
+    place, id_of = rows.place, names.ids_among(rows.columns["station"])
+    names_read = ("trip", "station", "arrival", "departure", "train", "stock", "load_factor")
+    by_row = zip(*(rows.columns[name] for name in names_read), strict=True)
+    for index, (trip, station, arrival_s, departure_s, train, stock, load_factor) in enumerate(by_row):
         if trip is None:
             continue  # the table's reader has noted this fault
         if trip not in drafts:
             drafts[trip] = Draft(trip)
-        draft = drafts[trip]
-        station = names.in_row(row, "station", findings)
-        if row.sound and arrival_s is None and departure_s is None:
-            findings.add(f"{row.place('departure')}: a stop needs a time; leave out a station that is passed")
+        draft, is_sound = drafts[trip], index not in rows.faulty
+        station = id_of.get(station) or names.in_row(rows.row(index), "station", findings)
+        if is_sound and arrival_s is None and departure_s is None:
+            findings.add(f"{place(index, 'departure')}: a stop needs a time; leave out a station that is passed")
             station = None
         if draft.train and train not in (None, draft.train):
-            findings.add(f"{row.place('train')}: trip '{draft.id}' already has train '{draft.train}'")
+            findings.add(f"{place(index, 'train')}: trip '{draft.id}' already has train '{draft.train}'")
         draft.train = draft.train or train
-        if values["stock"] is not None or values["load_factor"] is not None:
-            _add_choice(draft, TrainChoice.in_row(row), findings)
-        if station is None or not row.sound:
+        if stock is not None or load_factor is not None:
+            _add_choice(draft, TrainChoice.in_row(rows.row(index)), findings)
+        if station is None or not is_sound:
             draft.sound = False
         else:
-            draft.calls.append(Call(station, arrival_s, departure_s, row.place))
+            draft.calls.append(Call(station, arrival_s, departure_s, place, index))
     return list(drafts.values())
 
 

@@ -1,11 +1,16 @@
 """Clock times in each spelling."""
 
+import math
+import random
+import re
+
 import pytest
 
 from linesim import InputError
 from linesim.inputs.findings import Findings
 from linesim.inputs.formats.columns import Column, Table
-from linesim.inputs.formats.times import as_time_s, is_clear_time, note_time, time_style
+from linesim.inputs.formats.tables import read_table
+from linesim.inputs.formats.times import as_time_s, is_clear_time, note_time, plain_times_s, time_style
 from linesim.units import clock
 from tests.inputs.formats.saving import read, save_workbook
 
@@ -61,3 +66,30 @@ def test_a_bare_number_with_no_style_is_a_share_of_a_day_with_a_warning():
     findings, style = Findings(), time_style([0.3, "23:50"])
     note_time(0.3, style, "row 2", findings)
     assert [(record.place, record.values["time_s"]) for record in findings.warnings] == [("row 2", 25920)]
+
+
+def test_the_quick_reading_of_a_column_takes_only_plain_times_and_agrees_with_the_usual_one():
+    rng = random.Random(4)
+    cells = [6.1, "", "06:10", "006:10:00"]
+    for _ in range(2000):
+        characters = list(clock(rng.randrange(40 * 3600)))
+        characters[rng.randrange(8)] = rng.choice("0123456789:/; .é０")
+        cells.append("".join(characters))
+    times_s = plain_times_s(cells).tolist()
+    read = {cell: time_s for cell, time_s in zip(cells, times_s, strict=True) if not math.isnan(time_s)}
+    assert set(read) == {cell for cell in cells if re.fullmatch("[0-3][0-9](:[0-5][0-9]){2}", str(cell))}
+    assert len(read) > 500
+    assert read == {cell: as_time_s(cell) for cell in read}
+
+
+def test_faults_and_warnings_come_in_the_order_of_the_rows_and_repeat_with_their_cells(tmp_path):
+    table = Table("times", "", (Column("start", "time", "", required=True), Column("end", "time", "", required=True)))
+    rows = ["start,end", "06:00:00,soon", "late,06:30*", "06:10:00,06:30*", "late,07:00:00"]
+    (tmp_path / "times.csv").write_text("\n".join(rows), encoding="utf-8")
+    findings = Findings()
+    found = read_table(tmp_path / "times.csv", table, findings)
+    assert [(row["end"], row.sound) for row in found] == [(None, False), (23400, False), (23400, True), (25200, False)]
+    with pytest.raises(InputError) as caught:
+        findings.raise_any()
+    assert re.findall(r"row (\d), column '(\w+)'", str(caught.value)) == [("2", "end"), ("3", "start"), ("5", "start")]
+    assert len(findings.warnings) == 2
