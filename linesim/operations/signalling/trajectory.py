@@ -54,11 +54,10 @@ def _points_of(legs: tuple[Leg, ...]) -> Points:
     """A leg that was cut short loses its later points. The next one begins where it ended."""
     if not legs:
         return Points(np.zeros(1), np.zeros(1))
-    time_s = np.concatenate([profile.time_s for profile, *_ in legs])
-    head_m = np.concatenate([profile.position_m for profile, *_ in legs])
-    records = np.array(
-        [(len(profile.time_s), start_s, end_s, origin_m) for profile, start_s, end_s, origin_m in legs], LEG
-    )
+    profiles, starts_s, ends_s, origins_m = zip(*legs, strict=True)
+    times_s = [profile.time_s for profile in profiles]
+    time_s, head_m = np.concatenate(times_s), np.concatenate([profile.position_m for profile in profiles])
+    records = np.array(list(zip(map(len, times_s), starts_s, ends_s, origins_m, strict=True)), LEG)
     kept = _place_legs(records, time_s, head_m)
     return Points(time_s[:kept], head_m[:kept])
 
