@@ -22,6 +22,7 @@ from linesim.power.flow import SOLVED, solve_flow
 from linesim.power.kirchhoff import Demands, Instant, empty_instant
 from linesim.power.loads import Loads
 from linesim.power.onboard import BankFlow, run_banks
+from linesim.power.repeats import no_solutions
 from linesim.power.tally import solve_tally
 from linesim.units import clock
 
@@ -185,6 +186,7 @@ class Feeder:
 def _solve_dc(
     circuit: Circuit, devices: Devices, demands: Demands, instant: Instant, flow: Flow, start_s: float
 ) -> None:
-    failed_step = solve_flow(circuit.conductors, devices, demands, instant, flow)
+    earlier = no_solutions(len(demands.axis_m), instant)
+    failed_step = solve_flow(circuit.conductors, devices, demands, instant, earlier, flow)
     if failed_step != SOLVED:
         raise SimulationError(f"the DC flow did not converge at {clock(start_s + failed_step * instant.step_s)}")

@@ -5,6 +5,7 @@ the highest. The mismatches are the gradient of one function of the voltages, th
 solution is a minimum of it. So each step starts from a voltage above the solution, and goes down to the first minimum.
 
 `_solve_instant` chooses where to start, `_newton` chooses each direction, and `_line_search` chooses how far to go.
+A step that repeats an earlier one needs none of them (see `repeats`).
 The devices' equations are in `devices`, the mismatches in `kirchhoff`, and the linear algebra in `elimination`.
 """
 
@@ -17,6 +18,7 @@ from linesim.power.devices import Devices, Flow, held_after_j, inverter_draw, re
 from linesim.power.elimination import find_newton_step
 from linesim.power.inlining import inlined
 from linesim.power.kirchhoff import Demands, Instant, connect_trains, node_count, update_mismatches
+from linesim.power.repeats import Solutions, key_of, recall, remember
 
 SOLVED = -1  # in place of the number of a step that failed
 CONVERGED, STARTED_TOO_HIGH, NOT_CONVERGED = range(3)
@@ -53,7 +55,9 @@ class Attempt(NamedTuple):
 
 
 @long_kernel
-def solve_flow(conductors: Conductors, devices: Devices, demands: Demands, instant: Instant, flow: Flow) -> int:
+def solve_flow(
+    conductors: Conductors, devices: Devices, demands: Demands, instant: Instant, earlier: Solutions, flow: Flow
+) -> int:
     """Fill in `flow`, and carry the stores' energy on in `instant.held_j`.
 
     Returns SOLVED, or the step that did not converge.
@@ -62,14 +66,35 @@ def solve_flow(conductors: Conductors, devices: Devices, demands: Demands, insta
         connect_trains(conductors, instant, demands, step)
         for index in range(len(instant.live)):
             instant.live[index] = demands.live[step, index]
-        attempt = _solve_instant(conductors, devices, instant, USUAL)
+        key = key_of(conductors, instant)
+        attempt = _repeated(conductors, devices, instant, earlier, key)
         if attempt.outcome != CONVERGED:
-            attempt = _solve_instant(conductors, devices, instant, FALLBACK)
-        if attempt.outcome != CONVERGED:
-            return step
+            attempt = _solve_anew(conductors, devices, instant)
+            if attempt.outcome != CONVERGED:
+                return step
+            remember(earlier, key, instant, step)
         flow.line_loss_w[step] = attempt.line_loss_w
         _record_step(conductors, devices, instant, flow, step)
     return SOLVED
+
+
+@inlined
+def _repeated(conductors: Conductors, devices: Devices, instant: Instant, earlier: Solutions, key: int) -> Attempt:
+    """Try the voltages of an earlier step that was like this one."""
+    if not recall(earlier, key, instant):
+        return Attempt(NOT_CONVERGED, 0.0)
+    loss_w = update_mismatches(conductors, devices, instant)
+    return Attempt(CONVERGED if _has_converged(instant, USUAL) else NOT_CONVERGED, loss_w)
+
+
+@inlined
+def _solve_anew(conductors: Conductors, devices: Devices, instant: Instant) -> Attempt:
+    """Written as a loop, so that the solver's code is compiled only once."""
+    for stepping in (USUAL, FALLBACK):
+        attempt = _solve_instant(conductors, devices, instant, stepping)
+        if attempt.outcome == CONVERGED:
+            break
+    return attempt
 
 
 @inlined
