@@ -37,7 +37,7 @@ def main(script, folder):
         5,
     )
     in_turn(
-        "the large day, against SUMO with no circuit", lambda: linesim_s(large), lambda: sumo_s("big", "trip"), 4, 5
+        "the large day, against SUMO with no circuit", lambda: linesim_s(large), lambda: sumo_s("big", "trip"), 4, 9
     )
     show("  memory", large_mib, "MiB", at_most=600)
 
