@@ -28,7 +28,8 @@ def main(script, folder):
 
     byte_compile(ROOT)
     large = write_large_day(folder / "large")
-    _, large_mib = command("run", large, "--no-report", cwd=folder)  # it also compiles the kernels, if need be
+    linesim_s(large)  # compiles the kernels, if need be
+    _, large_mib = command("run", large, "--no-report", cwd=folder)
     in_turn(
         "the weekday, against SUMO's circuit solver",
         lambda: linesim_s("weekday"),
