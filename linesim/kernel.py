@@ -3,6 +3,9 @@
 A kernel is a function that Python calls. A helper is a function that only kernels call. numba builds helpers and
 constants into a kernel's machine code, but it watches only the kernel's own file for changes. So each kernel's name on
 disk carries a stamp of everything else that its module takes from the package, in whichever folder that is.
+
+numba takes and gives a plain tuple several times faster than a named one. So a short kernel that is called very often
+takes the fields of its records, and makes the records again itself.
 """
 
 import sys

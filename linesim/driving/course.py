@@ -6,7 +6,7 @@ changes quickly, and `for_integration` cuts the outline into those.
 
 import math
 from bisect import bisect_left
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Course(NamedTuple):
         """The same course on other points, which must include those where the track changes."""
         interval = self.position_m[1:-1].searchsorted((position_m[:-1] + position_m[1:]) / 2)
         return Course(position_m, self.grade_mps2[interval], self.limit_mps[interval], self.air_factor[interval])
+
+    def rest_from(self, start_m: float) -> "Course":
+        """The course from a position on."""
+        return Course(*_rest_of(tuple(self), float(start_m)))
 
 
 @helper
@@ -126,8 +130,9 @@ def interval_times_s(position_m: Floats, speed_mps: Floats) -> Floats:
 
 
 @kernel
-def rest_of(course: Course, start_m: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """The fields of a course from a position on. It keeps the points ahead, and adds some just after the start."""
+def _rest_of(course_fields: Any, start_m: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """It keeps the points ahead, and adds some just after the start."""
+    course = Course(*course_fields)
     old_m = course.position_m
     ahead = 0  # the first point that is kept
     while ahead < len(old_m) - 1 and old_m[ahead] < start_m + 1e-3:

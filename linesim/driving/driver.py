@@ -8,7 +8,7 @@ a straight line against position, so each change of regime is where two straight
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,9 +67,17 @@ class Bounds(NamedTuple):
     margin: float  # a train this near to a bound is on it
 
 
-@kernel
 def drive(dynamics: Dynamics, course: Course, start_speed_mps: float, orders: Orders) -> Attempt:
     """Follow orders from the start of a course to a stop at its end."""
+    return Attempt(*_drive(tuple(dynamics), tuple(course), start_speed_mps, tuple(orders)))
+
+
+@kernel
+def _drive(
+    dynamics_fields: Any, course_fields: Any, start_speed_mps: float, orders_fields: Any
+) -> tuple[int, Floats, Floats, float]:
+    """It takes and gives the fields of records, which is quicker (see `kernel`)."""
+    dynamics, course, orders = Dynamics(*dynamics_fields), Course(*course_fields), Orders(*orders_fields)
     n = len(course.position_m) - 1
     points_m, speeds_mps = np.zeros(MOST_SWITCHES * n + 1), np.zeros(MOST_SWITCHES * n + 1)
     envelope = Envelope(np.zeros(n + 1), np.zeros(n + 1), np.zeros(n), np.zeros(n))
@@ -80,7 +88,7 @@ def drive(dynamics: Dynamics, course: Course, start_speed_mps: float, orders: Or
         end = Ending(RAN_AWAY, 1, math.inf)
     else:
         end = _drive_forwards(dynamics, course, start_speed_mps, orders, envelope, points_m, speeds_mps)
-    return Attempt(end.outcome, points_m[: end.points], speeds_mps[: end.points], end.running_time_s)
+    return end.outcome, points_m[: end.points], speeds_mps[: end.points], end.running_time_s
 
 
 @helper

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -170,16 +170,21 @@ def _spans(regimes: list[str]) -> list[_Span]:
 def profile_of(train: Train, course: Course, position_m: Floats, speed_mps: Floats) -> Profile:
     """The profile of these speeds on a course. The points must include those where the track changes."""
     davis = (float(train.resistance_a_n), float(train.resistance_b_n_per_mps), float(train.resistance_c_n_per_mps2))
-    time_s, force_n = _times_and_forces(float(train.inertial_mass_kg), davis, course, position_m, speed_mps)
+    time_s, force_n = _times_and_forces(float(train.inertial_mass_kg), davis, tuple(course), position_m, speed_mps)
     traction_j, braking_j = _work_j(position_m, force_n, math.inf)
     return Profile(position_m, speed_mps, time_s, force_n, traction_j, braking_j, time_s.item(-1), train)
 
 
 @kernel
 def _times_and_forces(
-    inertial_mass_kg: float, davis: tuple[float, float, float], course: Course, position_m: Floats, speed_mps: Floats
+    inertial_mass_kg: float,
+    davis: tuple[float, float, float],
+    course_fields: Any,
+    position_m: Floats,
+    speed_mps: Floats,
 ) -> tuple[Floats, Floats]:
     """The time at each point, and the force in each interval from the equation of motion in `dynamics`."""
+    course = Course(*course_fields)
     a_n, b_n_per_mps, c_n_per_mps2 = davis
     time_s, force_n = np.zeros(len(position_m)), np.zeros(len(position_m) - 1)
     stretch = 0  # the interval of the course

@@ -48,7 +48,6 @@ class Braking:
         return self._profile
 
     def _trace(self, curve_m: Floats, curve_mps: Floats) -> tuple[int, float, float]:
-        # numba takes plain tuples several times faster than named ones.
         dynamics, outline = tuple(self._run.dynamics), tuple(self._run.outline)
         profile_m, profile_mps = self._profile_before.position_m, self._profile_before.speed_mps
         return _trace_braking(dynamics, outline, profile_m, profile_mps, self._stop_m, curve_m, curve_mps)

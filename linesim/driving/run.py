@@ -6,7 +6,7 @@ at once if the train cannot make the run at all. `Run.profile` then drives it by
 
 import numpy as np
 
-from linesim.driving.course import Course, for_integration, outline, rest_of
+from linesim.driving.course import for_integration, outline
 from linesim.driving.driver import ARRIVED, OVERRAN, STALLED, Attempt, Orders, drive
 from linesim.driving.dynamics import NO_CAP_MPS2, dynamics_of
 from linesim.driving.profile import Profile, profile_of
@@ -84,7 +84,7 @@ class Run:
 
     def fastest_from(self, position_m: float, speed_mps: float) -> Profile:
         """Flat-out from a state on or under one of this run's profiles. It reuses the points of this run's course."""
-        rest = Course(*rest_of(self.course, float(position_m)))
+        rest = self.course.rest_from(position_m)
         return self._profile_of(drive(self.dynamics, rest, speed_mps, self.flat_out_orders), speed_mps)
 
     def _profile_of(self, attempt: Attempt, start_speed_mps: float) -> Profile:
