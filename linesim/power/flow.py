@@ -12,7 +12,7 @@ The devices' equations are in `devices`, the mismatches in `kirchhoff`, and the 
 import math
 from typing import NamedTuple
 
-from linesim.kernel import long_kernel
+from linesim.kernel import helper, long_kernel
 from linesim.power.circuit import Conductors
 from linesim.power.devices import Devices, Flow, held_after_j, inverter_draw, rectifier_draw, store_draw, store_limits
 from linesim.power.elimination import find_newton_step
@@ -69,7 +69,9 @@ def solve_flow(
         key = key_of(conductors, instant)
         attempt = _repeated(conductors, devices, instant, earlier, key)
         if attempt.outcome != CONVERGED:
-            attempt = _solve_anew(conductors, devices, instant)
+            attempt = _solve_instant(conductors, devices, instant, USUAL)
+            if attempt.outcome != CONVERGED:
+                attempt = _solve_instant(conductors, devices, instant, FALLBACK)
             if attempt.outcome != CONVERGED:
                 return step
             remember(earlier, key, instant, step)
@@ -87,17 +89,7 @@ def _repeated(conductors: Conductors, devices: Devices, instant: Instant, earlie
     return Attempt(CONVERGED if _has_converged(instant, USUAL) else NOT_CONVERGED, loss_w)
 
 
-@inlined
-def _solve_anew(conductors: Conductors, devices: Devices, instant: Instant) -> Attempt:
-    """Written as a loop, so that the solver's code is compiled only once."""
-    for stepping in (USUAL, FALLBACK):
-        attempt = _solve_instant(conductors, devices, instant, stepping)
-        if attempt.outcome == CONVERGED:
-            break
-    return attempt
-
-
-@inlined
+@helper  # not inlined, so that it is compiled only once
 def _solve_instant(conductors: Conductors, devices: Devices, instant: Instant, stepping: Stepping) -> Attempt:
     """Start above the solution: at the top of the taper if more power is offered than drawn, else at no load.
 
@@ -106,11 +98,13 @@ def _solve_instant(conductors: Conductors, devices: Devices, instant: Instant, s
     no_load_v = 0.0
     for index in range(len(devices.substations)):
         no_load_v = max(no_load_v, instant.live[index] * devices.substations[index].no_load_v)
-    if _surplus_w(conductors, devices, instant, no_load_v) > 0:
-        attempt = _newton(conductors, devices, instant, devices.trains.taper_end_v, no_load_v, stepping)
+    has_surplus = _surplus_w(conductors, devices, instant, no_load_v) > 0
+    start_v = devices.trains.taper_end_v if has_surplus else no_load_v
+    while True:  # at most twice, since a start at no load is never too high
+        attempt = _newton(conductors, devices, instant, start_v, no_load_v, stepping)
         if attempt.outcome != STARTED_TOO_HIGH:
             return attempt
-    return _newton(conductors, devices, instant, no_load_v, no_load_v, stepping)
+        start_v = no_load_v
 
 
 @inlined
