@@ -38,21 +38,22 @@ def no_solutions(steps: int, instant: Instant) -> Solutions:
 
 @inlined
 def key_of(conductors: Conductors, instant: Instant) -> int:
-    """A hash of the trains' places and demands, the substations in service, and the stores' energy.
+    """A hash of the trains' places, demands and limits, the substations in service, and the stores' energy.
 
     It does not matter which vehicle is at which place.
     """
-    places = demands = supply = MIXER  # apart, so that the processor can work on all three at once
+    places = demands = auxiliaries = limits = supply = MIXER  # apart, so that the processor can work on them at once
     for at in range(conductors.fixed_nodes, node_count(instant)):
-        places = _mixed(places, instant.nodes[at].behind_a_per_v)
-        demands = _mixed(demands, instant.nodes[at].demand_w)
+        train = instant.nodes[at]
+        places, demands = _mixed(places, train.behind_a_per_v), _mixed(demands, train.demand_w)
+        auxiliaries, limits = _mixed(auxiliaries, train.auxiliary_w), _mixed(limits, train.max_current_a)
     for index in range(len(instant.on_chain)):
         supply = _mixed(supply, instant.on_chain[index].last_a_per_v)
     for index in range(len(instant.live)):
         supply = _mixed(supply, instant.live[index])
     for index in range(len(instant.held_j)):
         supply = _mixed(supply, instant.held_j[index])
-    return int(np.int64(places ^ demands ^ supply))
+    return int(np.int64(places + demands + auxiliaries + limits + supply))
 
 
 @inlined

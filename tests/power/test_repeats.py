@@ -43,6 +43,18 @@ def solved(scenario, loads, steps_at_once):
     return [np.concatenate(parts).tolist() for parts in zip(*flows, strict=True)]
 
 
+def kept_solutions(monkeypatch):
+    """A list that gets each window's table of solutions."""
+    make, made = feeder.no_solutions, []
+
+    def making(*arguments):
+        made.append(make(*arguments))
+        return made[-1]
+
+    monkeypatch.setattr(feeder, "no_solutions", making)
+    return made
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_a_window_gives_exactly_what_its_steps_give_one_by_one(tmp_path, case):
     scenario = scenario_for(case, tmp_path)
@@ -51,17 +63,16 @@ def test_a_window_gives_exactly_what_its_steps_give_one_by_one(tmp_path, case):
 
 
 def test_only_the_first_period_is_solved(tmp_path, monkeypatch):
-    scenario, make, made = scenario_for("branch", tmp_path), feeder.no_solutions, []
-    monkeypatch.setattr(feeder, "no_solutions", lambda *arguments: made.append(make(*arguments)) or made[-1])
-    loads = periodic_loads(scenario)
+    scenario = scenario_for("branch", tmp_path)
+    loads, made = periodic_loads(scenario), kept_solutions(monkeypatch)
     solved(scenario, loads, len(loads.track))
     [solutions] = made
     remembered = solutions.step_in_slot[solutions.step_in_slot != NO_STEP]
     assert (remembered < PERIOD_STEPS).sum() >= PERIOD_STEPS - 2  # two keys may share a slot
 
 
-def test_an_equal_key_is_not_enough(tmp_path):
-    """The key leaves out the auxiliaries' part of the demand. Under low voltage, that part changes the current."""
+def test_steps_that_differ_only_in_their_auxiliaries_are_both_solved(tmp_path):
+    """Under low voltage, the auxiliaries' part of a demand changes the current."""
     scenario, shape = scenario_for("current limit", tmp_path), (2, TRAINS)
     track = np.full(shape, scenario.network.track_of["C", "D"].index)
     offset_m = np.tile(np.linspace(400, 1500, TRAINS), (2, 1))
@@ -70,3 +81,13 @@ def test_an_equal_key_is_not_enough(tmp_path):
     first_w, second_w = together[0]
     assert first_w != pytest.approx(second_w, rel=1e-3)
     assert together == solved(scenario, loads, 1)
+
+
+def test_wrong_voltages_under_the_right_key_are_not_used(tmp_path, monkeypatch):
+    scenario = scenario_for("branch", tmp_path)
+    loads, made = periodic_loads(scenario), kept_solutions(monkeypatch)
+    expected = solved(scenario, loads, len(loads.track))
+    [solutions] = made
+    solutions.voltage_v[:PERIOD_STEPS] = 790.0
+    monkeypatch.setattr(feeder, "no_solutions", lambda *_: solutions)
+    assert solved(scenario, loads, len(loads.track)) == expected
