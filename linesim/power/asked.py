@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from linesim.arrays import Floats
 from linesim.driving.movement import Movement
 from linesim.kernel import kernel
-from linesim.power.loads import auxiliary_w
 
 
 class Asked:
@@ -16,7 +15,8 @@ class Asked:
         """Add movements that have ended. If one ended within an interval, that interval's ends bound its work."""
         for movement in ended:
             profile, duration_s = movement.profile, movement.end_s - movement.start_s
-            self.auxiliary_j += auxiliary_w(movement) * duration_s
+            auxiliary_w = movement.train.stabled_w if movement.is_stabled else movement.train.auxiliary_w
+            self.auxiliary_j += auxiliary_w * duration_s
             if profile is None:
                 continue
             least_traction_j = most_traction_j = profile.traction_wheel_j

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from linesim.arrays import Flags, Floats, Ints
 from linesim.driving.movement import Movement, Route
 from linesim.driving.profile import Profile
 from linesim.kernel import long_kernel
+from linesim.model.train import Train
 from linesim.power.current_limit import full_power_w
 from linesim.power.inlining import inlined
 from linesim.power.intervals import Interval, intervals_of
@@ -27,7 +28,7 @@ NEGLIGIBLE_SHARE = 1e-9  # of a step
 TRACK_ROUNDING_M = 1e-6
 
 
-Shared = TypeVar("Shared")
+ProfileOrRoute = TypeVar("ProfileOrRoute")
 
 
 class Loads(NamedTuple):
@@ -88,27 +89,27 @@ class _MovementRecord:
 
 
 class _Stock(NamedTuple):
-    """What the loads need of each column's train."""
+    """What the loads need of a train. In a table of stock, each field is an array with an entry for each column."""
 
-    auxiliary_w: Floats
-    stabled_w: Floats
-    regen_min_speed_mps: Floats
-    max_current_a: Floats
-    full_power_w: Floats
+    auxiliary_w: Any
+    stabled_w: Any
+    regen_min_speed_mps: Any
+    max_current_a: Any
+    full_power_w: Any
 
 
-class _Listed(Generic[Shared]):
-    """Things that have parts, as a route has tracks. The parts of the distinct things are joined into one list.
+class _Ranges(Generic[ProfileOrRoute]):
+    """Where each movement finds its profile's intervals, or its route's tracks.
 
-    `firsts` and `stops` give the range in that list for each of the things, also for one that is repeated.
+    Each distinct profile or route is listed once. A range includes its `first` and excludes its `stop`.
     """
 
-    def __init__(self, things: list[Shared], part_count: Callable[[Shared], int]) -> None:
-        self.distinct = list(dict.fromkeys(things))
-        number_of = {thing: number for number, thing in enumerate(self.distinct)}
-        numbers = np.fromiter(map(number_of.__getitem__, things), np.int64, len(things))
-        bounds = np.array([0, *accumulate(map(part_count, self.distinct))])
-        self.firsts, self.stops = bounds[numbers], bounds[numbers + 1]
+    def __init__(self, of_movements: list[ProfileOrRoute], length_of: Callable[[ProfileOrRoute], int]) -> None:
+        self.distinct = list(dict.fromkeys(of_movements))
+        number_of = {each: number for number, each in enumerate(self.distinct)}
+        numbers = np.fromiter(map(number_of.__getitem__, of_movements), np.int64, len(of_movements))
+        bounds = np.array([0, *accumulate(map(length_of, self.distinct))])
+        self.first, self.stop = bounds[numbers], bounds[numbers + 1]
 
 
 class _State(NamedTuple):
@@ -135,11 +136,10 @@ def load_sampler(
 ) -> Callable[[], Loads]:
     """Prepare `sample_loads`, and give the compiled part of it as a call that another thread can make."""
     movements = [movement for movement in movements if not movement.is_stabled or movement.train.stabled_w]
-    # Many movements share a profile or a route, so each of those is listed once.
-    profiles = _Listed([movement.profile for movement in movements], _interval_count)
-    routes = _Listed([movement.route for movement in movements], lambda route: len(route.tracks))
+    profiles = _Ranges([movement.profile for movement in movements], _interval_count)
+    routes = _Ranges([movement.route for movement in movements], lambda route: len(route.tracks))
     column = np.array([columns[movement.vehicle] for movement in movements], dtype=np.int64)
-    stock = _stock_of(movements, column, len(columns))
+    stock = _table_of_stock(movements, column, len(columns))
     is_stabled = np.array([movement.is_stabled for movement in movements], dtype=bool)
     movement_records = records(
         _MovementRecord,
@@ -148,10 +148,10 @@ def load_sampler(
         start_s=np.array([movement.start_s for movement in movements], dtype=float) - start_s,
         end_s=np.array([movement.end_s for movement in movements], dtype=float) - start_s,
         origin_m=[movement.origin_m for movement in movements],
-        first_interval=profiles.firsts,
-        stop_interval=profiles.stops,
-        first_track=routes.firsts,
-        stop_track=routes.stops,
+        first_interval=profiles.first,
+        stop_interval=profiles.stop,
+        first_track=routes.first,
+        stop_track=routes.stop,
         auxiliary_w=np.where(is_stabled, stock.stabled_w[column], stock.auxiliary_w[column]),
         is_stabled=is_stabled,
         regen_min_speed_mps=stock.regen_min_speed_mps[column],
@@ -167,11 +167,6 @@ def load_sampler(
     return sampled
 
 
-def auxiliary_w(movement: Movement) -> float:
-    """What a train draws besides its traction."""
-    return movement.train.stabled_w if movement.is_stabled else movement.train.auxiliary_w
-
-
 def run_loads(profile: Profile, step_s: float) -> Loads:
     """The loads of one run on its own."""
     route = Route((), (0,), (0.0, float(profile.position_m[-1])))
@@ -183,41 +178,34 @@ def _interval_count(profile: Profile | None) -> int:
     return 0 if profile is None else len(profile.force_n)
 
 
-def _stock_of(movements: Sequence[Movement], column: Ints, column_count: int) -> _Stock:
-    """`column` is that of each movement. A vehicle's stock does not change."""
+def _table_of_stock(movements: Sequence[Movement], column: Ints, column_count: int) -> _Stock:
+    """The stock in each column. `column` is that of each movement, and a vehicle's stock does not change."""
     train_in = dict(zip(column.tolist(), [movement.train for movement in movements], strict=True))
     distinct = {id(train): train for train in train_in.values()}  # hashing a train is slow
-    values = {
-        key: (
-            train.auxiliary_w,
-            train.stabled_w,
-            train.regen_min_speed_mps,
-            train.max_current_a or 0,
-            full_power_w(train),
-        )
-        for key, train in distinct.items()
-    }
+    stock = {key: _stock_of(train) for key, train in distinct.items()}
     table = np.zeros((len(_Stock._fields), column_count))
     for its_column, train in train_in.items():
-        table[:, its_column] = values[id(train)]
+        table[:, its_column] = stock[id(train)]
     return _Stock._make(table)
 
 
-def _no_loads(steps: int, stock: _Stock) -> Loads:
-    """The tables share one block of memory, which is much quicker to get than several."""
-    shape = (steps, len(stock.full_power_w))
-    traction_w, regenerated_w, auxiliary_w, *after_track = np.zeros((8, *shape))
-    return Loads._make(
-        [
-            traction_w,
-            regenerated_w,
-            auxiliary_w,
-            np.full(shape, NOT_FED),
-            *after_track,
-            stock.max_current_a,
-            stock.full_power_w,
-        ]
+def _stock_of(train: Train) -> _Stock:
+    return _Stock(
+        auxiliary_w=train.auxiliary_w,
+        stabled_w=train.stabled_w,
+        regen_min_speed_mps=train.regen_min_speed_mps,
+        max_current_a=train.max_current_a or 0.0,
+        full_power_w=full_power_w(train),
     )
+
+
+def _no_loads(steps: int, stock: _Stock) -> Loads:
+    """The tables of zeros share one block of memory, which is much quicker to get than several."""
+    shape = (steps, len(stock.full_power_w))
+    given = {"track": np.full(shape, NOT_FED), "max_current_a": stock.max_current_a, "full_power_w": stock.full_power_w}
+    others = [name for name in Loads._fields if name not in given]
+    zeros: dict[str, Any] = dict(zip(others, np.zeros((len(others), *shape)), strict=True))
+    return Loads(**given, **zeros)
 
 
 def _tracks_of(routes: list[Route]) -> Sequence[_RouteTrack]:
