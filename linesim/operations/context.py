@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import simpy
 
 from linesim.driving.replan import Replanner
-from linesim.model.network import Network
+from linesim.model.alignment import Zone
+from linesim.model.network import Network, Path
 from linesim.model.scenario import Scenario
 from linesim.operations.dispatching.dispatcher import Dispatcher
 from linesim.operations.disturbances import Dwells
 from linesim.operations.parking import Parking
 from linesim.operations.passengers.crowds import Crowds
-from linesim.operations.planning.patterns import Plans, RunOrder
+from linesim.operations.planning.patterns import ChosenRun, Pattern, Plans
 from linesim.operations.records import Records
 from linesim.operations.regulation import Regulation
 from linesim.operations.signalling.interlocking import Interlocking
@@ -24,7 +25,8 @@ class DayContext:
     scenario: Scenario
     network: Network
     trip_plans: Plans
-    order: Callable[..., RunOrder]  # `Plans.order`, which remembers its answers, since train after train asks the same
+    # `Plans.chosen_run`, with a memory of its answers. Train after train asks the same.
+    chosen_run: Callable[[Pattern, int, float, tuple[Zone, ...], Path, str, float], ChosenRun]
     interlocking: Interlocking
     dispatcher: Dispatcher | None  # None on plain double track
     regulation: Regulation

@@ -26,7 +26,7 @@ from linesim.operations.signalling.interlocking import Interlocking
 from linesim.operations.vehicle import Vehicle
 from linesim.wording.warning import WarningRecord
 
-MOST_ORDERS_REMEMBERED = 4096
+MOST_RUNS_REMEMBERED = 4096
 
 
 class Day:
@@ -60,7 +60,7 @@ class Day:
             scenario=scenario,
             network=scenario.network,
             trip_plans=self.trip_plans,
-            order=lru_cache(MOST_ORDERS_REMEMBERED)(self.trip_plans.order),
+            chosen_run=lru_cache(MOST_RUNS_REMEMBERED)(self.trip_plans.chosen_run),
             interlocking=interlocking,
             dispatcher=dispatcher,
             regulation=REGULATIONS[scenario.operations.regulation](scenario),

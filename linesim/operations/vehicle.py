@@ -134,13 +134,13 @@ class TripInProgress:
         limits = context.trip_plans.temporary_limits(pattern, stop, departure_s, came_along)
         strategy = context.trip_plans.strategy(trip, pattern, stop)
         running_time_s = context.regulation.running_time_s(trip, stop, departure_s)
-        order = context.order(pattern, stop, load_factor, limits, came_along, strategy, running_time_s)
+        chosen = context.chosen_run(pattern, stop, load_factor, limits, came_along, strategy, running_time_s)
 
-        driving = RunInProgress(context, self._access, self.journey, start_m, order, departure_s + running_time_s)
+        driving = RunInProgress(context, self._access, self.journey, start_m, chosen, departure_s + running_time_s)
         self._lateness.note_arrival(stop + 1, "speed limit" if limits else "running", driving.arrival_s)
         yield from driving.until_arrival(clear_to_m)
         arrival_s = self._env.now
-        if driving.has_changed_profile:
+        if driving.has_changed_profile:  # otherwise it was neither slowed nor held
             self._lateness.note_arrival(stop + 1, "low voltage", driving.slowed_arrival_s)
             self._lateness.note_held_on_run(stop + 1, self._access.take_hindrances(), arrival_s)
         self._record_run(departure_s, arrival_s, load_factor, driving)

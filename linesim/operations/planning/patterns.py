@@ -62,7 +62,7 @@ class PlannedRun(NamedTuple):
     profile: Profile
 
 
-class RunOrder(NamedTuple):
+class ChosenRun(NamedTuple):
     """How a train is to drive from one stop to the next."""
 
     run: Run
@@ -177,7 +177,7 @@ class Plans:
         rounded_s = math.floor(running_time_s * 1e3 + 0.5) / 1e3
         return self.runs.profile(run, strategy, rounded_s, self.scenario.driving)
 
-    def order(
+    def chosen_run(
         self,
         pattern: Pattern,
         index: int,
@@ -186,10 +186,10 @@ class Plans:
         came_along: Path,
         strategy: str,
         running_time_s: float,
-    ) -> RunOrder:
+    ) -> ChosenRun:
         """The answers of `run` and `profile` together."""
         run = self.run(pattern, index, load_factor, limits, came_along)
-        return RunOrder(run, strategy, self.profile(run, strategy, running_time_s))
+        return ChosenRun(run, strategy, self.profile(run, strategy, running_time_s))
 
     def turns_back(self, before: Trip, after: Trip) -> bool:
         """Whether a vehicle leaves on one trip the way that it came on the trip before."""

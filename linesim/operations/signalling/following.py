@@ -21,7 +21,7 @@ from linesim.driving.profile import Profile
 from linesim.driving.replan import WORTH_SAVING_S
 from linesim.operations.context import DayContext
 from linesim.operations.line_access import LineAccess
-from linesim.operations.planning.patterns import RunOrder
+from linesim.operations.planning.patterns import ChosenRun
 from linesim.operations.signalling.authority import authority_m, limit_from_leaders, until_leader_allows
 from linesim.operations.signalling.blocks import SLACK_M
 from linesim.operations.signalling.journey import Journey, Wait
@@ -49,13 +49,13 @@ class RunInProgress:
     """A train on its way from the stop at `start_m` to the next. It sets off when this is made."""
 
     def __init__(
-        self, context: DayContext, access: LineAccess, journey: Journey, start_m: float, order: RunOrder, due_s: float
+        self, context: DayContext, access: LineAccess, journey: Journey, start_m: float, chosen: ChosenRun, due_s: float
     ) -> None:
         self._context = context
         self._access = access
         self._journey = journey
         self._start_m = start_m
-        self._run, self._strategy, profile = order
+        self._run, self._strategy, profile = chosen
         self._due_s = due_s
         self._profile = profile
         self._plan = profile  # the latest profile that its strategy made
