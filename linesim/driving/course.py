@@ -131,7 +131,7 @@ def interval_times_s(position_m: Floats, speed_mps: Floats) -> Floats:
 
 @kernel
 def _rest_of(course_fields: Any, start_m: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """It keeps the points ahead, and adds some just after the start."""
+    """The fields of `Course.rest_from`. It keeps the points ahead, and adds some just after the start."""
     course = Course(*course_fields)
     old_m = course.position_m
     ahead = 0  # the first point that is kept

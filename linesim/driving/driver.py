@@ -76,7 +76,7 @@ def drive(dynamics: Dynamics, course: Course, start_speed_mps: float, orders: Or
 def _drive(
     dynamics_fields: Any, course_fields: Any, start_speed_mps: float, orders_fields: Any
 ) -> tuple[int, Floats, Floats, float]:
-    """It takes and gives the fields of records, which is quicker (see `kernel`)."""
+    """The compiled part of `drive`. It takes and gives plain tuples, which is quicker (see `linesim.kernel`)."""
     dynamics, course, orders = Dynamics(*dynamics_fields), Course(*course_fields), Orders(*orders_fields)
     n = len(course.position_m) - 1
     points_m, speeds_mps = np.zeros(MOST_SWITCHES * n + 1), np.zeros(MOST_SWITCHES * n + 1)

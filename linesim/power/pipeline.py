@@ -8,6 +8,9 @@ new window starts, each earlier window takes its next step. So each kind of step
     window 2                            sample     solve      book
     window 3                                       sample     solve
 
+A window may be solving while the one before is booked. So booking reads only its own window, and never the stores'
+present charge.
+
 Only compiled calls are handed over. Python code would gain nothing, because only one thread can run it at a time.
 """
 

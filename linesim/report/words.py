@@ -25,7 +25,8 @@ Messages = dict[str, list[str]]  # by name, with a text for each of LANGUAGES
 def messages_of(group: str, folder: Path = FOLDER) -> Messages:
     """One group's messages. Any file may add to any group, but a name is defined only once.
 
-    Only the files that have the group are parsed, since a run with no report needs very few messages.
+    Only the files that have the group are parsed, since a run with no report needs very few messages. So a file
+    must write a group's heading with no blanks, as `[caption]`. A test checks that no message is missed.
     """
     known: Messages = {}
     for file_name, text in _texts_in(folder).items():

@@ -14,7 +14,7 @@ from typing import NamedTuple
 Cell = str | float | int | bool | datetime.date | datetime.time | datetime.timedelta
 
 BLANK_CHARACTERS = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
-AFTER_DIGITS = chr(ord("9") + 1)
+AFTER_DIGITS = ":"  # a text that starts with a digit sorts from "0" up to this, which is quick to test
 DASHES = ("-", "--", "–", "—")  # how people write a blank
 GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|#{2,})|Err:\d{3}")

@@ -34,7 +34,7 @@ class _GivenColumn(NamedTuple):
 
 
 class _PlainTimes(NamedTuple):
-    """A column of times, of which those in the form HH:MM:SS are read. They seldom repeat, but are quick to read."""
+    """A column of times. Times seldom repeat, so all those in the form HH:MM:SS are read together."""
 
     times_s: list[float]
     other_cells: dict[int, Cell]  # by index
@@ -45,7 +45,7 @@ class _PlainTimes(NamedTuple):
         return cls(times_s.tolist(), {index: cells[index] for index in np.flatnonzero(np.isnan(times_s)).tolist()})
 
     def values(self, reader: ColumnReader) -> list[Any]:
-        """As `_plain_values`."""
+        """The value of each cell, or UNREAD. The other cells are read as the texts of any column are."""
         values: list[Any] = self.times_s.copy()
         for index, value in zip(self.other_cells, _plain_values(reader, self.other_cells.values()), strict=True):
             values[index] = value

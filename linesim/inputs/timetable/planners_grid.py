@@ -195,6 +195,7 @@ def _calls(times: list[StationTime], network: Network, findings: Findings) -> li
 
 
 def _cell_names(arrival: StationTime, departure: StationTime) -> Callable[[int, str], str]:
+    """A grid's times know their own cells, so the row's index is not needed."""
     return lambda _, column: arrival.place if column == "arrival" else departure.place
 
 

@@ -59,7 +59,9 @@ def listed_drafts(rows: Rows, names: StationNames, findings: Findings) -> list[D
         if trip not in drafts:
             drafts[trip] = Draft(trip)
         draft, is_sound = drafts[trip], index not in rows.faulty
-        station = id_of.get(station) or names.in_row(rows.row(index), "station", findings)
+        station = id_of.get(station)
+        if station is None:
+            names.in_row(rows.row(index), "station", findings)  # notes why the name fits no one station
         if is_sound and arrival_s is None and departure_s is None:
             findings.add(f"{place(index, 'departure')}: a stop needs a time; leave out a station that is passed")
             station = None
