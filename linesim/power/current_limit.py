@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from linesim.arrays import Floats
 from linesim.model.train import Train
 
 SPEEDS_TRIED = 1001
@@ -22,5 +23,6 @@ def full_power_w(train: Train) -> float:
     return wheel_w / train.traction_efficiency + train.auxiliary_w
 
 
-def max_current_a(train: Train, limit_start_v: float) -> float:
-    return train.max_current_a or full_power_w(train) / limit_start_v
+def max_current_a(given_a: Floats, needed_w: Floats, limit_start_v: float) -> Floats:
+    """For each train, its own limit, or else the current that its `full_power_w` needs. 0 means that it gives none."""
+    return np.where(given_a > 0, given_a, needed_w / limit_start_v)

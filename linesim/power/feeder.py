@@ -16,6 +16,7 @@ from linesim.errors import SimulationError
 from linesim.model.network import Network
 from linesim.model.supply import Outage, Supply
 from linesim.model.timetable import Timetable
+from linesim.power import current_limit
 from linesim.power.circuit import Circuit
 from linesim.power.devices import NO_CURRENT_LIMIT, Devices, Flow, devices_of, empty_flow
 from linesim.power.flow import SOLVED, solve_flow
@@ -150,7 +151,7 @@ class Feeder:
     def _max_current_a(self, loads: Loads) -> Floats:
         if not self.supply.slows_trains:
             return np.full_like(loads.max_current_a, NO_CURRENT_LIMIT)
-        return np.where(loads.max_current_a > 0, loads.max_current_a, loads.full_power_w / self.supply.limit_start_v)
+        return current_limit.max_current_a(loads.max_current_a, loads.full_power_w, self.supply.limit_start_v)
 
     def _switching(self, untied: frozenset[str]) -> _Switching:
         if untied not in self._switchings:

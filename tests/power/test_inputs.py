@@ -4,7 +4,7 @@ import pytest
 
 import linesim
 from linesim.model.supply import Site
-from linesim.power.current_limit import max_current_a
+from linesim.power.current_limit import full_power_w, max_current_a
 from tests.support import write_line
 
 
@@ -95,7 +95,9 @@ def test_a_line_with_no_substations_runs_on_assumed_ones(tmp_path, nominal_v, st
 
 
 def test_the_default_current_limit_allows_full_power(tmp_path):
-    assert max_current_a(load(tmp_path).train, 600) == pytest.approx((2400e3 / 0.9 + 100e3) / 600)
+    train = load(tmp_path).train
+    assert train.max_current_a is None
+    assert max_current_a(0.0, full_power_w(train), 600) == pytest.approx((2400e3 / 0.9 + 100e3) / 600)
 
 
 def test_a_trains_own_current_limit_holds_at_any_voltage(tmp_path):
