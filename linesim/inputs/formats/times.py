@@ -79,6 +79,7 @@ def plain_times_s(cells: Sequence[Cell]) -> Floats:
     [22230.0, nan, nan, nan]
     """
     width = len(PLACE_VALUES_S)
+    # Each cell becomes one row of character codes. One that cannot be such a time becomes blanks, which fit no range.
     texts = [cell if isinstance(cell, str) and len(cell) == width else " " * width for cell in cells]
     characters = np.frombuffer("".join(texts).encode("ascii", "replace"), np.uint8).reshape(-1, width)
     is_plain = ((characters >= LEAST_CHARACTERS) & (characters <= GREATEST_CHARACTERS)).all(axis=1)

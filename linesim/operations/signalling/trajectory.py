@@ -55,9 +55,11 @@ def _points_of(legs: tuple[Leg, ...]) -> Points:
     if not legs:
         return Points(np.zeros(1), np.zeros(1))
     profiles, starts_s, ends_s, origins_m = zip(*legs, strict=True)
-    times_s = [profile.time_s for profile in profiles]
-    time_s, head_m = np.concatenate(times_s), np.concatenate([profile.position_m for profile in profiles])
-    records = np.array(list(zip(map(len, times_s), starts_s, ends_s, origins_m, strict=True)), LEG)
+    time_s = np.concatenate([profile.time_s for profile in profiles])
+    head_m = np.concatenate([profile.position_m for profile in profiles])
+    records = np.empty(len(legs), LEG)
+    records["points"] = [len(profile.time_s) for profile in profiles]
+    records["start_s"], records["end_s"], records["origin_m"] = starts_s, ends_s, origins_m
     kept = _place_legs(records, time_s, head_m)
     return Points(time_s[:kept], head_m[:kept])
 
